@@ -1,0 +1,1 @@
+"""Reading questionnaires as people save them."""

@@ -1,0 +1,1 @@
+"""The graded response model: responses, parameters, likelihood and simulation."""

@@ -1,0 +1,1 @@
+"""What follows from a fit: rotation, scoring, checks of fit, and its storage."""

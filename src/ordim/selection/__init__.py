@@ -1,0 +1,1 @@
+"""Rules that only choose a dimension: information criteria, cross-validation, eigenvalues."""

@@ -1,0 +1,1 @@
+"""Simulation studies: config, seeds, batches of fits, metrics and summaries."""
