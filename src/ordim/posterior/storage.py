@@ -1,0 +1,100 @@
+"""The saved fit: one NumPy archive of plain arrays, with a JSON header and no pickle."""
+
+import json
+import tempfile
+import zipfile
+import zlib
+from dataclasses import fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import ordim
+from ordim.model.estimate import Estimate
+from ordim.model.responses import Responses
+
+FORMAT = 1
+FILE_NAME = "fit.npz"
+
+_DAMAGE = (ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
+
+
+def write(
+    folder: Path, estimate: Estimate, responses: Responses, method: str, settings: dict[str, Any]
+) -> None:
+    values = {field.name: getattr(estimate, field.name) for field in fields(estimate)}
+    arrays = {f"draws.{name}": draws for name, draws in values.pop("draws").items()}
+    arrays |= {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    header = {
+        "format": FORMAT,
+        "ordim": ordim.__version__,
+        "method": method,
+        "settings": settings,
+        "estimate": {name: value for name, value in values.items() if name not in arrays},
+        "items": responses.items,
+        "categories": responses.categories,
+        "notes": responses.notes,
+        "warnings": responses.warnings,
+    }
+    arrays["header"] = np.array(json.dumps(header, default=plain).encode())
+    arrays["codes"] = responses.codes
+    folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder, prefix=".ordim-") as staging:
+        draft = Path(staging, FILE_NAME)
+        np.savez(draft, **arrays)
+        draft.replace(folder / FILE_NAME)
+
+
+def read(folder: Path) -> tuple[Estimate, Responses, str, dict[str, Any]]:
+    path = folder if folder.is_file() else folder / FILE_NAME
+    if not path.is_file():
+        raise ValueError(
+            f"There is no saved fit in {folder}. Give a folder that `ordim fit` or fit.save wrote."
+        )
+    try:
+        with path.open("rb") as file:
+            archive = np.lib.npyio.NpzFile(file, allow_pickle=False)
+            header = json.loads(archive["header"].item())
+            if header["format"] <= FORMAT:
+                return _rebuild(header, dict(archive))
+    except (*_DAMAGE, NotImplementedError, OSError) as error:
+        raise ValueError(
+            f"Cannot read {path}: it is damaged, or not a saved fit ({error}). "
+            "Restore it from a copy, or fit again."
+        ) from error
+    raise ValueError(
+        f"{path} has format {header['format']}, and this ordim reads up to {FORMAT}. Upgrade ordim."
+    )
+
+
+def plain(value: Any) -> Any:
+    """NumPy's numbers and arrays, for `json.dumps`."""
+    return value.tolist()
+
+
+def _rebuild(
+    header: dict[str, Any], arrays: dict[str, np.ndarray]
+) -> tuple[Estimate, Responses, str, dict[str, Any]]:
+    del arrays["header"]
+    responses = Responses(
+        arrays.pop("codes"),
+        tuple(header["items"]),
+        tuple(tuple(labels) for labels in header["categories"]),
+        tuple(header["notes"]),
+        tuple(header["warnings"]),
+    )
+    drawn = [name for name in arrays if name.startswith("draws.")]
+    draws = {name.removeprefix("draws."): arrays.pop(name) for name in drawn}
+    values = header["estimate"] | {"warnings": tuple(header["estimate"]["warnings"])}
+    estimate = Estimate(**values, **arrays, draws=draws)
+    (n, q), k = responses.shape, estimate.n_dimensions
+    shapes = {
+        "loadings": (q, k),
+        "thresholds": (q, responses.n_categories.max() - 1),
+        "scores": (n, k),
+    }
+    for name, shape in shapes.items():
+        if arrays[name].shape != shape:
+            raise ValueError(f"the {name} do not match the answers")
+    return estimate, responses, header["method"], header["settings"]

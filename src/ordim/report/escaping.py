@@ -1,0 +1,40 @@
+"""Keeps users' text as text. HTML is escaped by the templates."""
+
+import re
+
+_LATEX = {
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    '"': r"\textquotedbl{}",
+    # After the end of a table's row, these would be read as its arguments.
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+}
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def latex(text: object) -> str:
+    """One line that LaTeX prints as it is."""
+    return _one_line(text).translate(str.maketrans(_LATEX))
+
+
+def markdown(text: object) -> str:
+    """One line that Markdown prints as it is, also in a table's cell."""
+    return re.sub(r"([\\`*_\[\]<>|&#~$])", r"\\\1", _one_line(text))
+
+
+def csv_text(text: object) -> str:
+    """A cell that a spreadsheet will not run as a formula. The CSV writer does the quoting."""
+    cell = str(text)
+    formula = cell.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(cell)
+    return "'" + cell if formula else cell
+
+
+def _one_line(text: object) -> str:
+    return " ".join(re.sub(r"[\x00-\x1f\x7f]", " ", str(text)).split())
