@@ -1,0 +1,209 @@
+"""Short vectors as Numba values, so that a loop is SIMD by construction, on any CPU.
+
+Floats take + - * / and comparisons, and Bits take + ^ | << >>, with each other or with a number.
+LLVM splits a vector into whatever registers the CPU has. Nothing here checks bounds: rows are
+padded to a multiple of WIDTH.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+
+WIDTH = 32
+
+_INT = ir.IntType(32)
+
+
+def padded(length: int) -> int:
+    return -(-length // WIDTH) * WIDTH
+
+
+class Lanes(types.Type):
+    def __init__(self, name: str, element: Any) -> None:
+        self.vector = ir.VectorType(element, WIDTH)
+        super().__init__(name)
+
+
+@register_model(Lanes)
+class _LanesModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, lanes: Lanes) -> None:
+        super().__init__(manager, lanes, lanes.vector)
+
+
+Floats = Lanes("Floats", ir.FloatType())
+Bits = Lanes("Bits", _INT)
+Mask = Lanes("Mask", ir.IntType(1))
+
+
+def _shuffle(builder: Any, vector: Any, picks: Any) -> Any:
+    picks = list(picks)
+    return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, len(picks))(picks))
+
+
+def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes = Floats) -> Any:
+    """The value itself if it is a vector, or else the number in every lane."""
+    if isinstance(kind, Lanes):
+        return value
+    number = context.cast(builder, value, kind, types.float32 if lanes == Floats else types.int32)
+    first = builder.insert_element(lanes.vector(ir.Undefined), number, _INT(0))
+    return _shuffle(builder, first, [0] * WIDTH)
+
+
+def _binary(function: Any, lanes: Lanes, result: Lanes, emit: Callable[..., Any]) -> None:
+    """Give a Python function of two values its meaning for vectors."""
+
+    def typer(left: Any, right: Any) -> Any:
+        fits = all(kind == lanes or isinstance(kind, types.Number) for kind in (left, right))
+        return result if fits and lanes in (left, right) else None
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        own = next(kind for kind in signature.args if isinstance(kind, Lanes))
+        pairs = zip(values, signature.args, strict=True)
+        return _EMITTERS[function, own](
+            builder, *(_spread(context, builder, *p, own) for p in pairs)
+        )
+
+    type_callable(function)(lambda context: typer)
+    if not any(known is function for known, _ in _EMITTERS):
+        for pair in ((Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)):
+            lower_builtin(function, *pair)(lower)
+    _EMITTERS[function, lanes] = emit
+
+
+def _arithmetic(name: str) -> Callable[..., Any]:
+    # "contract" allows fused multiply-adds, and no other liberty.
+    return lambda builder, a, b: getattr(builder, name)(a, b, flags=["contract"])
+
+
+def _comparison(symbol: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.fcmp_ordered(symbol, a, b)
+
+
+def _extreme(symbol: str) -> Callable[..., Any]:
+    return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
+
+
+def minimum(a: Any, b: Any) -> Any:
+    """Lane by lane, in compiled code."""
+
+
+def maximum(a: Any, b: Any) -> Any:
+    """Lane by lane, in compiled code."""
+
+
+_EMITTERS: dict[tuple[Any, Lanes], Callable[..., Any]] = {}
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _binary(getattr(operator, _name), Floats, Floats, _arithmetic(_instruction))
+    _binary(getattr(operator, f"i{_name}"), Floats, Floats, _arithmetic(_instruction))
+for _name, _symbol in {"lt": "<", "le": "<=", "eq": "==", "ge": ">=", "gt": ">"}.items():
+    _binary(getattr(operator, _name), Floats, Mask, _comparison(_symbol))
+_binary(minimum, Floats, Floats, _extreme("<"))
+_binary(maximum, Floats, Floats, _extreme(">"))
+_binary(operator.add, Bits, Bits, ir.IRBuilder.add)
+_binary(operator.xor, Bits, Bits, ir.IRBuilder.xor)
+_binary(operator.or_, Bits, Bits, ir.IRBuilder.or_)
+_binary(operator.lshift, Bits, Bits, ir.IRBuilder.shl)
+_binary(operator.rshift, Bits, Bits, ir.IRBuilder.lshr)
+
+
+def _pointer(context: Any, builder: Any, signature: Any, values: Any, vector: Any) -> Any:
+    array_type, index_type = signature.args[:2]
+    array = context.make_array(array_type)(context, builder, values[0])
+    if isinstance(index_type, types.BaseTuple):
+        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
+        index = [context.cast(builder, value, kind, types.intp) for value, kind in parts]
+    else:
+        index = [context.cast(builder, values[1], index_type, types.intp)]
+    if len(index) != array_type.ndim or array_type.layout != "C":
+        raise TypeError("Vectors need a C-contiguous array, and an index for each of its axes.")
+    item = cgutils.get_item_pointer(context, builder, array_type, array, index)
+    return builder.bitcast(item, vector.as_pointer())
+
+
+@intrinsic
+def load(typing: Any, array: Any, index: Any) -> Any:
+    """The vector that starts at array[index]: Floats from float32 or int8, Bits from uint64."""
+    lanes = {types.float32: Floats, types.int8: Floats, types.uint64: Bits}[array.dtype]
+    narrow = array.dtype == types.int8
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        vector = ir.VectorType(ir.IntType(8), WIDTH) if narrow else lanes.vector
+        loaded = builder.load(_pointer(context, builder, signature, values, vector), align=1)
+        return builder.sitofp(loaded, Floats.vector) if narrow else loaded
+
+    return lanes(array, index), emit
+
+
+@intrinsic
+def store(typing: Any, array: Any, index: Any, lanes: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        builder.store(
+            values[2], _pointer(context, builder, signature, values, lanes.vector), align=1
+        )
+
+    if (array.dtype, lanes) in ((types.float32, Floats), (types.uint64, Bits)):
+        return types.none(array, index, lanes), emit
+
+
+@intrinsic
+def splat(typing: Any, number: Any) -> Any:
+    """Floats with the number in every lane."""
+    return Floats(number), lambda context, builder, _, v: _spread(context, builder, v[0], number)
+
+
+@intrinsic
+def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        first = _spread(context, builder, values[1], yes)
+        return builder.select(values[0], first, _spread(context, builder, values[2], no))
+
+    return Floats(Mask, yes, no), emit
+
+
+def _unary(given: Lanes, result: Any, emit: Callable[[Any, Any], Any]) -> Any:
+    def typer(typing: Any, lanes: Any) -> Any:
+        if lanes == given:
+            return result(given), lambda context, builder, _, values: emit(builder, values[0])
+
+    return intrinsic(typer)
+
+
+def _builtin(name: str) -> Callable[[Any, Any], Any]:
+    def emit(builder: Any, vector: Any) -> Any:
+        kind = ir.FunctionType(vector.type, [vector.type])
+        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
+        return builder.call(function, [vector])
+
+    return emit
+
+
+def _fold(combine: Callable[..., Any]) -> Callable[[Any, Any], Any]:
+    def emit(builder: Any, vector: Any) -> Any:
+        while (half := vector.type.count // 2) > 0:
+            low, high = range(half), range(half, 2 * half)
+            vector = combine(
+                builder, _shuffle(builder, vector, low), _shuffle(builder, vector, high)
+            )
+        return builder.fpext(builder.extract_element(vector, _INT(0)), ir.DoubleType())
+
+    return emit
+
+
+def _flags(builder: Any, mask: Any) -> Any:
+    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64))
+
+
+sqrt = _unary(Floats, Floats, _builtin("sqrt"))
+absolute = _unary(Floats, Floats, _builtin("fabs"))
+total = _unary(Floats, types.float64, _fold(_arithmetic("fadd")))
+lowest = _unary(Floats, types.float64, _fold(_extreme("<")))
+highest = _unary(Floats, types.float64, _fold(_extreme(">")))
+flags = _unary(Mask, types.int64, _flags)  # bit i is lane i
+bits_of = _unary(Floats, Bits, lambda builder, v: builder.bitcast(v, Bits.vector))
+floats_of = _unary(Bits, Floats, lambda builder, v: builder.bitcast(v, Floats.vector))
+to_floats = _unary(Bits, Floats, lambda builder, v: builder.sitofp(v, Floats.vector))  # by value
