@@ -21,14 +21,15 @@ from ordim.kernels.truncated import LOWER, MEAN, UNBOUNDED, UPPER, draw_truncate
 
 # A task is a sum of these, done in this order.
 AUGMENT = 1  # draw X
-EXTREMES = 2  # tally, for each threshold, the nearest X on either side
-MOMENTS = 4  # tally each category's sums for the stretch
-MOVE = 8  # apply `maps` to X
+MOMENTS = 2  # tally each category's sums for the stretch; only with AUGMENT
+MOVE = 4  # apply `maps` to X
+EXTREMES = 8  # tally each category's least and greatest X; only with AUGMENT or MOVE
 CROSS = 16  # X'Z
 PROJECT = 32  # overwrite Z with XB
 SCORES = 64  # draw Z, given XB in its place
 GRAM = 128  # Z'Z
 
+_BY_ITEM = AUGMENT | MOVE | CROSS
 _CODE = 3  # the scratch row that holds an item's codes as floats
 
 
@@ -38,7 +39,7 @@ def work_on_block(state: State, task: int, block: int, thread: int) -> None:
     stream, scratch = state.streams[block], state.scratch[thread]
     latent, scores = state.latent[block], state.scores[block]
     # An item's row goes through all its stages while it is still in the nearest cache.
-    for j in range(len(latent) if task < PROJECT or task & CROSS or task & AUGMENT else 0):
+    for j in range(len(latent) if task & _BY_ITEM else 0):
         x, codes, cuts, size = (
             latent[j],
             state.codes[block, j],
@@ -49,12 +50,12 @@ def work_on_block(state: State, task: int, block: int, thread: int) -> None:
             _predict(state.loadings, j, k, scores, scratch)
             _bound(codes, cuts, size, scratch)
             draw_truncated(stream, scratch, x)
-        if task & EXTREMES:
-            _tally_extremes(x, size, scratch, state.tallies[block, j])
         if task & MOMENTS:
             _tally_moments(x, cuts, size, scratch, state.tallies[block, j])
         if task & MOVE:
-            _move(x, codes, size, state.maps[j])
+            _move(x, codes, size, state.maps[j], scratch)
+        if task & EXTREMES:
+            _tally_extremes(x, size, scratch, state.tallies[block, j])
         if task & CROSS:
             dots(scores, k, x, state.cross[block, j])
     if task & PROJECT:
@@ -78,15 +79,16 @@ def _predict(loadings: np.ndarray, j: int, k: int, scores: np.ndarray, scratch: 
 def _bound(codes: np.ndarray, cuts: np.ndarray, size: int, scratch: np.ndarray) -> None:
     """Each answer's interval, by selects, which cost less than gathers."""
     for i in range(0, len(codes), WIDTH):
-        store(scratch, (_CODE, i), load(codes, i))
-        store(scratch, (LOWER, i), splat(-UNBOUNDED))
-        store(scratch, (UPPER, i), splat(UNBOUNDED))
-    for c in range(1, size):
-        cut, above, below = splat(cuts[c]), splat(c), splat(c - 1)
-        for i in range(0, len(codes), WIDTH):
-            code = load(scratch, (_CODE, i))
-            store(scratch, (LOWER, i), where(code == above, cut, load(scratch, (LOWER, i))))
-            store(scratch, (UPPER, i), where(code == below, cut, load(scratch, (UPPER, i))))
+        code, lower, upper = load(codes, i), splat(-UNBOUNDED), splat(UNBOUNDED)
+        category = splat(0)
+        for c in range(1, size):
+            cut = cuts[np.uintp(c)]
+            upper = where(code == category, cut, upper)
+            category += 1
+            lower = where(code == category, cut, lower)
+        store(scratch, (_CODE, i), code)
+        store(scratch, (LOWER, i), lower)
+        store(scratch, (UPPER, i), upper)
 
 
 @step
@@ -133,10 +135,14 @@ def _tally_moments(
 
 
 @step
-def _move(x: np.ndarray, codes: np.ndarray, size: int, maps: np.ndarray) -> None:
+def _move(
+    x: np.ndarray, codes: np.ndarray, size: int, maps: np.ndarray, scratch: np.ndarray
+) -> None:
+    """Zero in the padding, which then adds nothing to XB."""
     for i in range(0, len(x), WIDTH):
         code, value = load(codes, i), load(x, i)
-        moved = maps[1, 0] * value
+        store(scratch, (_CODE, i), code)
+        moved = where(code > PADDING, maps[1, 0] * value, 0)
         category = splat(0)
         for c in range(1, size + 1):
             at = np.uintp(c)

@@ -14,9 +14,9 @@ from ordim.kernels.state import Draws, State
 def add_up(parts: np.ndarray) -> None:
     """Sum the blocks' partial sums into the first block's, always in the same order."""
     for block in range(1, len(parts)):
-        for row in range(parts.shape[1]):
-            for column in range(parts.shape[2]):
-                parts[0, row, column] += parts[block, row, column]
+        sums, part = parts[0].flat, parts[block].flat
+        for i in range(len(sums)):
+            sums[i] += part[i]
 
 
 @step

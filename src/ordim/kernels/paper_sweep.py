@@ -25,8 +25,12 @@ class Shrinkage(NamedTuple):
     adapt_after: int  # t̄
     adapt_intercept: float  # α0
     adapt_slope: float  # α1
-    weights: np.ndarray  # ω, with an entry for each column that may exist; none turns the prior off
+    weights: np.ndarray  # ω, with an entry for each column that may exist
     allocations: np.ndarray  # ρ, counted from 0
+
+
+def no_shrinkage() -> Shrinkage:
+    return Shrinkage(0.0, 0.0, 0.0, 0.0, 0.0, 0, 0.0, 0.0, np.zeros(0), np.zeros(0, dtype=np.int64))
 
 
 @kernel

@@ -103,11 +103,10 @@ def new_state(
     )
 
 
-def new_draws(state: State, count: int, with_scores: bool) -> Draws:
-    k, q = int(state.columns[0]), len(state.cuts)
+def new_draws(state: State, count: int, k: int, with_scores: bool) -> Draws:
     return Draws(
         n_active=np.zeros(count, dtype=np.int64),
-        loadings=np.zeros((count, k, q), dtype=np.float32),
+        loadings=np.zeros((count, k, len(state.cuts)), dtype=np.float32),
         cuts=np.zeros((count, *state.cuts.shape), dtype=np.float32),
         scores=np.zeros((count, k, state.free_scores.size * with_scores), dtype=np.float32),
     )

@@ -16,12 +16,16 @@ ERRORS = ("gamma_rmse", "delta_b", "delta_z", "gamma_bias", "b_bias", "z_bias")
 
 
 def measure(estimate: Estimate, dataset: Dataset) -> dict[str, float]:
-    """The chosen and the true dimension, and the errors of what else was estimated.
+    """The chosen and the true dimension, how sure the choice is, and the parameters' errors.
 
     A logistic fit is first put on the probit scale of the truth.
     """
     scale = link_scale(estimate.link)
     row: dict[str, float] = {"k_hat": estimate.n_dimensions, "k_true": dataset.n_dimensions}
+    if estimate.confidence is not None:
+        row["confidence"] = estimate.confidence
+    if estimate.n_detectable is not None:
+        row["n_detectable"] = estimate.n_detectable
     if estimate.thresholds is not None:
         errors = (estimate.thresholds / scale - dataset.thresholds)[~np.isnan(dataset.thresholds)]
         row["gamma_rmse"], row["gamma_bias"] = math.sqrt(np.mean(errors**2)), float(errors.mean())

@@ -1,0 +1,171 @@
+"""The fast-mixing sampler at a fixed dimension."""
+
+from functools import partial
+
+import numpy as np
+
+from ordim.estimators.averages import posterior_means, stacked
+from ordim.estimators.chains import Chain, Observer, Progress, Runner, Schedule, one_blas_thread
+from ordim.estimators.convergence import ESS_FLOOR, RHAT_LIMIT, rhat_and_ess
+from ordim.estimators.spectrum import Spectrum
+from ordim.kernels.calibrated_sweep import run_sweeps
+from ordim.kernels.spike_slab import ColumnPrior
+from ordim.kernels.state import new_state
+from ordim.kernels.stretch import ROWS
+from ordim.kernels.threshold_prior import new_threshold_prior
+from ordim.model.arguments import require_count, require_dimensions, require_positive
+from ordim.model.estimate import Estimate
+from ordim.model.responses import Responses
+
+LEARNT_VARIANCES = ColumnPrior(spike_variance=0.0, slab_shape=1.0, slab_scale=0.05, log_odds=0.0)
+FIRST_BURN_IN, FIRST_KEPT = 100, 500  # sweeps before convergence is first checked
+MOST_ITERATIONS = 16_100
+MOST_ANSWERS = 8 * 10**9  # drawn in one chain: about half a minute
+
+
+def fast(
+    responses: Responses,
+    *,
+    n_dimensions: int,
+    seed: int | None = None,
+    iterations: int | None = None,
+    burn_in: int | None = None,
+    thin: int = 1,
+    chains: int = 2,
+    max_iterations: int | None = None,
+    loading_variance: float | None = None,
+    threads: int = 1,
+    progress: Progress | None = None,
+    observer: Observer | None = None,
+) -> Estimate:
+    """Fit a given number of dimensions, with no bounds on the thresholds and no order of items.
+
+    Without `iterations` the chains double in length until they converge or reach `max_iterations`.
+    Without `loading_variance` each column learns its own. `observer` is handed each batch of kept
+    draws, not aligned: loadings, thresholds and scores, with the draws on their first axis.
+    """
+    require_dimensions(n_dimensions, responses.n_items)
+    schedule, limit = plan(responses, iterations, burn_in, thin, chains, max_iterations)
+    if loading_variance is not None:
+        require_positive(loading_variance=loading_variance)
+    runner = Runner(responses, seed, threads, progress)
+    with one_blas_thread():
+        spectrum, k = Spectrum(responses), int(n_dimensions)
+        return fit_fixed(spectrum, k, runner, schedule, limit, loading_variance, observer)
+
+
+def plan(
+    responses: Responses,
+    iterations: int | None,
+    burn_in: int | None,
+    thin: int,
+    chains: int,
+    max_iterations: int | None,
+) -> tuple[Schedule, int]:
+    """The first run of the chains, and the length to which they may grow."""
+    if iterations is not None:
+        return Schedule.of(iterations, burn_in, thin, chains, parts=3), iterations
+    require_count("thin", thin)
+    discard = FIRST_BURN_IN if burn_in is None else burn_in
+    require_count("burn_in", discard, least=0)
+    first = discard + FIRST_KEPT * thin
+    if max_iterations is None:
+        affordable = max(
+            MOST_ANSWERS // max(responses.codes.size, 1), FIRST_BURN_IN + 2 * FIRST_KEPT
+        )
+        max_iterations = max(first, min(MOST_ITERATIONS, affordable))
+    require_count("max_iterations", max_iterations)
+    if max_iterations < first:
+        return Schedule.of(max_iterations, burn_in, thin, chains, parts=3), max_iterations
+    return Schedule(first, discard, thin, chains), max_iterations
+
+
+def new_chain(
+    spectrum: Spectrum,
+    k: int,
+    prior: ColumnPrior,
+    runner: Runner,
+    chains: int,
+    variance: float | None = None,
+) -> Chain:
+    """One of several chains of the calibrated sweep. One that selects columns keeps no scores."""
+    responses, rng = spectrum.responses, runner.generator()
+    loadings, thresholds, scores = spectrum.start(rng, k)
+    state = new_state(
+        rng,
+        responses.codes,
+        responses.n_categories,
+        loadings,
+        thresholds,
+        scores,
+        threads=runner.threads_per_chain(chains),
+    )
+    state.variances[:k] = variance or np.mean(loadings**2, axis=0)
+    work = np.zeros((ROWS, state.cuts.shape[1]))
+    sweeps = partial(run_sweeps, state, prior, new_threshold_prior(state), responses.counts(), work)
+    return Chain(state, sweeps, with_scores=prior.spike_variance == 0)
+
+
+def fit_fixed(
+    spectrum: Spectrum,
+    k: int,
+    runner: Runner,
+    schedule: Schedule,
+    limit: int,
+    loading_variance: float | None = None,
+    observer: Observer | None = None,
+) -> Estimate:
+    prior = LEARNT_VARIANCES._replace(slab_shape=0.0) if loading_variance else LEARNT_VARIANCES
+    chains = [
+        new_chain(spectrum, k, prior, runner, schedule.chains, loading_variance)
+        for _ in range(schedule.chains)
+    ]
+    averages = [chain.averages for chain in chains]
+    kept, thin = schedule.iterations - schedule.burn_in, schedule.thin
+    runner.run(chains, schedule.burn_in, kept, thin, observer)
+    while True:
+        squares, shares = variance_shares(stacked(averages, "loadings"))
+        thresholds = stacked(averages, "thresholds")
+        watched = [thresholds[:, :, ~np.isnan(thresholds[0, 0])], squares, shares]
+        rhat, ess = rhat_and_ess(np.concatenate(watched if k else watched[:1], axis=2))
+        converged = bool(rhat.max() <= RHAT_LIMIT and ess.min() >= ESS_FLOOR)
+        if converged or schedule.burn_in + 2 * kept > limit:
+            break
+        if thresholds.shape[1] >= 2 * FIRST_KEPT:
+            thin *= 2
+            for chain in averages:
+                chain.halve()
+        runner.run(chains, 0, kept, thin, observer)
+        kept *= 2
+    diagnostics = {
+        "rhat_max": float(rhat.max()),
+        "ess_min": float(ess.min()),
+        "ess_median": float(np.median(ess)),
+        "iterations": int(schedule.burn_in + kept),
+        "chains": int(schedule.chains),
+    }
+    warning = (
+        f"The chains had not converged after {diagnostics['iterations']:,} sweeps (largest R-hat "
+        f"{rhat.max():.2f}, least effective sample size {ess.min():.0f}). Ask for more iterations."
+    )
+    return Estimate(
+        **posterior_means(averages, k),
+        profile=profile(shares),
+        converged=converged,
+        diagnostics=diagnostics,
+        warnings=() if converged else (warning,),
+    )
+
+
+def variance_shares(loadings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """What rotation leaves alone: the communalities, and the eigenvalues of L'L/q, largest first."""
+    squares = np.sum(loadings**2, axis=-1)
+    standardized = loadings / np.sqrt(1 + squares)[..., None]
+    shares = np.linalg.eigvalsh(standardized.mT @ standardized / loadings.shape[-2])[..., ::-1]
+    return squares / (1 + squares), np.maximum(shares, 0)
+
+
+def profile(shares: np.ndarray) -> np.ndarray:
+    """Each dimension's mean share, and its 90% interval."""
+    flat = np.concatenate(list(shares)).astype(float)
+    return np.column_stack([flat.mean(axis=0), *np.quantile(flat, [0.05, 0.95], axis=0)])
