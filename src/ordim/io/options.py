@@ -1,9 +1,11 @@
 """Options in messages, spelt as this user would type them: as keywords, or as flags."""
 
+import csv
 import shlex
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from numbers import Real
 from typing import Any
 
 _on_command_line = ContextVar("on_command_line", default=False)
@@ -30,9 +32,15 @@ def option(keyword: str, value: Any = None) -> str:
     return f"{flag} {shlex.quote(str(value))}"
 
 
+def split_list(text: str) -> list[str]:
+    """The parts between commas. A part that holds a comma goes in double quotes."""
+    parts = next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True), [])
+    return [part.strip() for part in parts if part.strip()]
+
+
 def listing(values: Iterable[Any], limit: int = 6) -> str:
     """The first few values, and how many more there are."""
-    shown = [repr(_shortened(value)) if isinstance(value, str) else str(value) for value in values]
+    shown = [_shown(value) for value in values]
     more = f" and {len(shown) - limit:,} more" if len(shown) > limit else ""
     return ", ".join(shown[:limit]) + more
 
@@ -41,5 +49,8 @@ def _quoted(text: str) -> str:
     return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
 
 
-def _shortened(text: str, width: int = 50) -> str:
-    return text if len(text) <= width else text[: width - 1] + "…"
+def _shown(value: Any, width: int = 60) -> str:
+    if isinstance(value, Real):
+        return f"{value:g}" if isinstance(value, float) else str(value)
+    text = str(value)
+    return repr(text if len(text) <= width else text[: width - 1] + "…")

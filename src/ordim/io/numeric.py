@@ -1,0 +1,153 @@
+"""The categories of items with numeric codes, and the codes that may be no answer."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable, Sequence
+from itertools import pairwise
+from statistics import median
+
+from ordim.io.options import listing, option
+from ordim.io.table import Column
+
+WELL_USED = 10  # answers: with this many expected, a category is not empty by chance
+RARE = 1 / 20  # an outer code's answers over its neighbour's
+
+Span = tuple[int, int]
+
+
+def numeric_categories(columns: Sequence[Column], warnings: list[str]) -> dict[Column, list[int]]:
+    """Each item's scale, with the categories that nobody chose. All codes are whole numbers."""
+    pooled: Counter[int] = Counter()
+    for column in columns:
+        pooled.update(column.counts)
+    _refuse_stray_codes(columns, pooled)
+    step = _step(pooled)
+    no_middle = _is_symmetric(pooled) and 0 not in pooled and step == 1
+    scales = {}
+    for column, (low, high) in _shared_spans(columns, step).items():
+        scales[column] = [code for code in range(low, high + 1, step) if code or not no_middle]
+    warnings.extend(_doubts(scales))
+    return scales
+
+
+def main_run(counts: Counter[int], runs: list[list[int]] | None = None) -> list[int]:
+    """The counted codes that lie together, without those that stand apart."""
+    parts = [[code for code in run if code in counts] for run in runs or _runs(counts)]
+    return max(parts, key=lambda part: (len(part), sum(counts[code] for code in part)))
+
+
+def _step(codes: Iterable[int]) -> int:
+    """The usual distance between codes: 1, or 25 for 0, 25, 50, 75, 100."""
+    steps = Counter(high - low for low, high in pairwise(sorted(codes)))
+    return min(steps, key=lambda step: (step != 1, -steps[step], step), default=1)
+
+
+def _is_symmetric(codes: Collection[int]) -> bool:
+    return min(codes, default=0) == -max(codes, default=0)
+
+
+def _runs(codes: Collection[int]) -> list[list[int]]:
+    """Split the codes at gaps. One unchosen category is no gap, but beside -1 or 7, 8, 9."""
+    step, ordered = _step(codes), sorted(codes)
+    runs = [ordered[:1]]
+    for low, high in pairwise(ordered):
+        # -2, -1, 1, 2 is a scale with no middle, whereas -1, 1, 2 is a scale and a stray code.
+        negative = low < 0 < high and (low - step in codes) != (high + step in codes)
+        nines = high in (7, 8, 9) and 9 in codes and 10 not in codes
+        if high - low == step or (high - low == 2 * step and not negative and not nines):
+            runs[-1].append(high)
+        else:
+            runs.append([high])
+    return runs
+
+
+def _refuse_stray_codes(columns: Sequence[Column], pooled: Counter[int]) -> None:
+    runs = _runs(pooled)
+    strays = {c: set(c.counts) - set(main_run(c.counts, runs)) for c in columns}
+    affected = [column for column in columns if strays[column]]
+    if not affected:
+        return
+    codes, first = sorted(set().union(*strays.values())), affected[0]
+    scale = main_run(first.counts, runs)
+    raise ValueError(
+        f"Some codes stand apart from the answers {scale[0]} to {scale[-1]}: {listing(codes)} "
+        f"(first in {first.locate(min(strays[first]))}; in {len(affected)} of the items). "
+        f"If they mean no answer, add {option('missing', codes)}. If they are answers, list the "
+        f"whole scale with {option('categories')}."
+    )
+
+
+def _shared_spans(columns: Sequence[Column], step: int) -> dict[Column, Span]:
+    """Widen each item's range to that of other items, unless it is a shorter scale of its own."""
+    groups: dict[Span, list[Column]] = {}
+    for column in columns:
+        groups.setdefault(_span(column, step), []).append(column)
+    scales: list[Span] = []
+    spans = {}
+    for span in sorted(groups, key=lambda span: (span[0] - span[1], span)):
+        wider = [scale for scale in scales if scale[0] <= span[0] and span[1] <= scale[1]]
+        if wider and not _is_own_scale(span, len(groups[span]), wider[-1], groups[wider[-1]], step):
+            spans[span] = wider[-1]
+        else:
+            spans[span] = span
+            scales.append(span)
+    return {column: spans[span] for span, group in groups.items() for column in group}
+
+
+def _span(column: Column, step: int) -> Span:
+    """From the lowest code to the highest, with labelled codes that continue the run."""
+    low, high = min(column.counts), max(column.counts)
+    while low - step in column.labels:
+        low -= step
+    while high + step in column.labels:
+        high += step
+    return low, high
+
+
+def _is_own_scale(span: Span, n_items: int, wider: Span, others: list[Column], step: int) -> bool:
+    """Whether the items stop short of the wider scale by design rather than by chance."""
+    low, high = span
+    if low > max(step, wider[0]):
+        return False  # no scale starts at 2
+    below = [sum(n for code, n in other.counts.items() if code < low) for other in others]
+    above = [sum(n for code, n in other.counts.items() if code > high) for other in others]
+    for beyond, distance in ((below, low - wider[0]), (above, wider[1] - high)):
+        if (distance > step or high - low == step) and median(beyond) >= WELL_USED:
+            return True
+        if n_items >= max(3, len(others) / 4) and min(beyond) >= WELL_USED:
+            return True
+    return False
+
+
+def _doubts(scales: dict[Column, list[int]]) -> list[str]:
+    """Warnings of outer codes that are read as answers, but may well be none."""
+    pooled: dict[tuple[int, ...], Counter[int]] = {}
+    for column, scale in scales.items():
+        pooled.setdefault(tuple(scale), Counter()).update(column.counts)
+    doubts = {}
+    for codes, counts in pooled.items():
+        doubts |= _doubtful_ends(codes, counts)
+    for column, scale in scales.items():
+        *_, before, top = [scale[0], *sorted(column.counts)]
+        if scale.index(top) - scale.index(before) > 2 and column.counts[before] >= 2 * WELL_USED:
+            doubts.setdefault(top, f"stands apart in {column.name!r}")
+    return [
+        f"The code {code} was read as an answer, but it {why}. "
+        f"If it means no answer, add {option('missing', [code])}."
+        for code, why in doubts.items()
+    ]
+
+
+def _doubtful_ends(scale: Sequence[int], counts: Counter[int]) -> dict[int, str]:
+    if len(scale) < 3:
+        return {}
+    doubts = {}
+    for end, neighbour in ((scale[0], scale[1]), (scale[-1], scale[-2])):
+        # Scales of 1 to 5 and 1 to 7 are so common that a 0 below them needs less to be doubted.
+        rare = 1 / 2 if end == 0 and scale[-1] in (5, 7) else RARE
+        if end == -1 and not _is_symmetric(scale):
+            doubts[end] = "is the only negative one"
+        elif counts[end] and not counts[neighbour]:
+            doubts[end] = f"stands apart, as nobody chose {neighbour}"
+        elif 0 < counts[end] < rare * counts[neighbour]:
+            doubts[end] = f"is rare ({counts[end]:,} against {counts[neighbour]:,} for {neighbour})"
+    return doubts

@@ -1,0 +1,115 @@
+"""From the bytes of a delimited text file to its rows."""
+
+import codecs
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from ordim.io.table import require_size
+
+Row = tuple[int, list[str]]  # where it starts in the file, counted from 1, and its cells
+
+SEPARATORS = "\t;|,"  # the comma is last, as it may be a decimal mark
+SAMPLE_LINES = 200
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949"]
+
+
+def _as_western(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", "replace"), error.end
+
+
+codecs.register_error("ordim.western", _as_western)
+
+
+def text_rows(data: bytes, notes: list[str]) -> Iterator[Row]:
+    encoding = _encoding(data, notes)
+
+    def lines() -> Iterator[str]:
+        return io.TextIOWrapper(io.BytesIO(data), encoding, errors="ordim.western")
+
+    sample = [line for line in islice(lines(), SAMPLE_LINES) if line.strip()]
+    if len(re.findall("[\0-\x08]", "".join(sample))) > sum(map(len, sample)) / 20:
+        raise ValueError("This is not a CSV, Excel, SPSS or Stata file. Save it as one of those.")
+    widths = {separator: _width(sample, separator) for separator in SEPARATORS}
+    widest = max(widths.values())
+    require_size(max(data.count(b"\n"), data.count(b"\r")) - 1, widest)
+    if widest <= 1:
+        return _rows((line.strip() + "\n" for line in lines()), " ")
+    return _rows(lines(), next(s for s, width in widths.items() if width > max(1, widest / 2)))
+
+
+def _encoding(data: bytes, notes: list[str]) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    start = data[:1000]
+    for zeros, encoding in ((start[1::2], "utf-16-le"), (start[::2], "utf-16-be")):
+        if zeros.count(0) > len(start) / 4:
+            return encoding
+    if data.isascii():
+        return "utf-8"
+    foreign = [match[0] for match in islice(re.finditer(rb"[\x80-\xff][@-\xff]*", data), 2000)]
+    invalid = [word for word in foreign if "\ufffd" in word.decode(errors="replace")]
+    if not invalid:
+        return "utf-8"
+    # Accents come one at a time among plain letters. Other scripts come in runs.
+    in_runs = sum(bool(re.search(rb"[\x80-\xff].?[\x80-\xff]{2}", word)) for word in invalid)
+    guess = _code_page(b" ".join(dict.fromkeys(invalid))) if in_runs > len(foreign) / 3 else None
+    notes.append(
+        f"The file is not UTF-8, and was read as {guess or 'cp1252'}. "
+        "If its names look wrong, save it as UTF-8."
+    )
+    return guess or "utf-8"  # whose errors are read as cp1252, so a mix of the two reads well
+
+
+def _code_page(words: bytes) -> str | None:
+    from charset_normalizer import from_bytes
+
+    best = from_bytes(words, cp_isolation=_CODE_PAGES).best()
+    return best.encoding if best else None
+
+
+def _width(lines: list[str], separator: str) -> int:
+    """The commonest number of cells in a row."""
+    widths: Counter[int] = Counter()
+    try:
+        for cells in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+            widths[len(cells)] += 1
+    except csv.Error:
+        pass  # judge by the rows before it; the reading itself reports the line
+    return max(widths, key=lambda width: (widths[width], width), default=0)
+
+
+def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    line = 1
+    try:
+        for cells in reader:
+            if reader.line_num > line and _swallowed_rows(cells, separator):
+                raise csv.Error
+            if len(cells) > 1 or "".join(cells).strip():
+                yield line, cells
+            line = reader.line_num + 1
+    except csv.Error:
+        raise ValueError(
+            f"Line {line} opens a quotation mark that it does not close. Close or remove it."
+        ) from None
+
+
+def _swallowed_rows(cells: list[str], separator: str) -> bool:
+    """Whether a cell that spans lines holds a whole row's separators, and is not just prose."""
+    least = max(len(cells) - 1, 2)
+    return any(
+        "\n" in cell and cell.count(separator) >= max(least, cell.count(" ") // 4) for cell in cells
+    )
