@@ -1,6 +1,7 @@
 """A fitted model, with its items' names: what `ordim.fit` returns."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,8 +10,18 @@ import numpy as np
 import pandas as pd
 
 from ordim.model.estimate import Estimate
+from ordim.model.likelihood import standardize
 from ordim.model.responses import Responses
 from ordim.posterior import storage
+from ordim.posterior.item_fit import item_fit
+from ordim.posterior.parameters import parameters, threshold_table, to_arviz
+from ordim.posterior.residuals import residual_correlations
+from ordim.posterior.scoring import score_respondents
+from ordim.posterior.traits import Traits, find_traits
+
+# Checks of fit use everyone, or as many respondents as these allow, whichever is more.
+CHECKED_RESPONDENTS = 5000
+CHECKED_ANSWERS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -109,6 +120,54 @@ class Fit:
     def warnings(self) -> tuple[str, ...]:
         """About the data, then about the fit."""
         return tuple(dict.fromkeys([*self.responses.warnings, *self.estimate.warnings]))
+
+    def rotate(self, rotation: str = "oblimin", *, key: Any = None) -> Traits:
+        """Traits by "oblimin", "varimax" or "geomin", or toward a `key` if one is given.
+
+        A key is a CSV file or table with the columns item and trait, or a mapping between the two.
+        """
+        return find_traits(self.estimate, self.responses, rotation, key)
+
+    def score(self, responses: Any, missing: Any = None) -> pd.DataFrame:
+        """New respondents' unrotated scores. Items are matched by name, and may be absent."""
+        means, _ = score_respondents(self.estimate, self.responses, responses, missing)
+        return pd.DataFrame(means, columns=self._dimensions)
+
+    @cached_property
+    def threshold_table(self) -> pd.DataFrame:
+        """A row for each threshold, with the codes on either side and a 90% interval."""
+        return threshold_table(self.estimate, self.responses)
+
+    @cached_property
+    def checked_responses(self) -> Responses:
+        """The respondents behind the checks of fit: all, or a fixed sample of a large file."""
+        n, q = self.responses.shape
+        size = max(CHECKED_RESPONDENTS, CHECKED_ANSWERS // q)
+        if n <= size:
+            return self.responses
+        return self.responses.take(np.random.default_rng(0).choice(n, size, replace=False))
+
+    @cached_property
+    def item_fit(self) -> pd.DataFrame:
+        """A test of each item's curves against its answers."""
+        return item_fit(self.checked_responses, *parameters(self.estimate), self.link)
+
+    @cached_property
+    def residual_correlations(self) -> pd.DataFrame:
+        """Polychoric less implied correlations; NaN where too few answered both items."""
+        loadings, _ = standardize(*parameters(self.estimate), self.link)
+        residuals = residual_correlations(self.checked_responses, loadings)
+        return pd.DataFrame(residuals, self._items, self.responses.items)
+
+    @property
+    def srmr(self) -> float | None:
+        """The root mean square of the residual correlations that are known."""
+        squares = self.residual_correlations.to_numpy() ** 2
+        return None if np.isnan(squares).all() else float(np.sqrt(np.nanmean(squares)))
+
+    def to_arviz(self) -> Any:
+        """The draws as ArviZ's InferenceData."""
+        return to_arviz(self.estimate, self.responses, self._dimensions)
 
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the fit, the answers included, to `folder`/fit.npz."""

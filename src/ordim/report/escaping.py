@@ -10,7 +10,7 @@ _LATEX = {
     "<": r"\textless{}",
     ">": r"\textgreater{}",
     "|": r"\textbar{}",
-    '"': r"\textquotedbl{}",
+    '"': r"\texttt{\char34}",  # the default roman font has no straight quote
     # After the end of a table's row, these would be read as its arguments.
     "[": "{[}",
     "]": "{]}",

@@ -1,0 +1,63 @@
+"""An estimate's item parameters and their draws, in the shapes that summaries need."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ordim.model.estimate import Estimate
+from ordim.model.likelihood import standardize
+from ordim.model.responses import Responses
+
+INTERVAL = (0.05, 0.95)
+MAX_DRAWS = 1000
+
+
+def parameters(estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
+    """The loadings and thresholds."""
+    if estimate.loadings is None or estimate.thresholds is None:
+        raise ValueError("This method only counts dimensions. Use one that fits the items too.")
+    return estimate.loadings, estimate.thresholds
+
+
+def pooled(estimate: Estimate, name: str) -> np.ndarray | None:
+    """Up to `MAX_DRAWS` draws, evenly spaced over the chains."""
+    if name not in estimate.draws:
+        return None
+    chains, length = estimate.draws[name].shape[:2]
+    kept = np.linspace(0, chains * length - 1, min(chains * length, MAX_DRAWS)).astype(int)
+    return estimate.draws[name][np.divmod(kept, length)]
+
+
+def threshold_table(estimate: Estimate, responses: Responses) -> pd.DataFrame:
+    loadings, thresholds = parameters(estimate)
+    draws = pooled(estimate, "thresholds")
+    bounds = np.full((2, *thresholds.shape), np.nan)
+    if draws is not None:
+        bounds[:] = np.quantile(draws, INTERVAL, axis=0)
+    standardized = standardize(loadings, thresholds, estimate.link)[1]
+    rows = [
+        (item, labels[t], labels[t + 1], thresholds[j, t], *bounds[:, j, t], standardized[j, t])
+        for j, (item, labels) in enumerate(zip(responses.items, responses.categories, strict=True))
+        for t in range(len(labels) - 1)
+    ]
+    columns = ["item", "below", "above", "threshold", "lower", "upper", "standardized"]
+    return pd.DataFrame(rows, columns=columns)
+
+
+def to_arviz(estimate: Estimate, responses: Responses, dimensions: list[str]) -> Any:
+    if not estimate.draws:
+        raise ValueError("This fit has no draws. Use a Bayesian method, such as calibrated.")
+    try:
+        import arviz
+    except ImportError as error:
+        raise ImportError("to_arviz needs ArviZ: pip install 'ordim[arviz]'.") from error
+    return arviz.from_dict(
+        posterior={name: draws for name, draws in estimate.draws.items() if draws.size},
+        coords={
+            "item": list(responses.items),
+            "dimension": dimensions,
+            "threshold": np.arange(1, responses.n_categories.max()),
+        },
+        dims={"loadings": ["item", "dimension"], "thresholds": ["item", "threshold"]},
+    )

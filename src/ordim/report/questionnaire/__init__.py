@@ -1,0 +1,1 @@
+"""What `ordim fit` writes: tables, a summary and a page."""
