@@ -1,0 +1,30 @@
+"""`ordim plan`: what a config would run, and what it would cost."""
+
+import argparse
+from pathlib import Path
+
+from ordim.study import machine, overview
+from ordim.study.config import load
+from ordim.study.planning import Plan
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", type=Path, metavar="CONFIG", help="merged over config/config.yaml"
+    )
+    parser.add_argument(
+        "--configfile", nargs="+", type=Path, default=[], help="the same, as Snakemake spells it"
+    )
+
+
+def run(args: argparse.Namespace) -> None:
+    plan = Plan(load([*args.files, *args.configfile]))
+    print(overview.table(plan), "", overview.status(plan), sep="\n")
+    if batches := plan.batches(machine.processors()):
+        largest = max(batch.megabytes for batch in batches)
+        print(
+            f"They make {len(batches)} jobs of up to {largest:,} MB each. This machine has "
+            f"{machine.processors()} cores and {machine.memory_mb():,} MB for them."
+        )
+    for line in overview.failures(plan):
+        print(line)

@@ -1,0 +1,133 @@
+"""Reads a config, and merges it over the project's own."""
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ordim.study.files import TEMPLATE, read_json
+from ordim.study.schema import validate, with_defaults
+
+Config = dict[str, Any]
+
+BASE = Path("config/config.yaml")
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
+_NUMERIC = {"grid", "scenarios", "settings", "replicates", "random_cells", "respondents"}
+_TEXTS = {"name", "title"}
+
+
+def load(files: Sequence[Path] = ()) -> Config:
+    """The config that `snakemake --configfile FILES` would use in this folder."""
+    overrides: Config = {}
+    for file in files:
+        overrides = _merge(overrides, read(file))
+    return resolve(read(BASE if BASE.is_file() else TEMPLATE / BASE), overrides)
+
+
+def recorded(results: Path) -> Config:
+    """The config that a folder of results was made with."""
+    if config := read_json(results / "config.json"):
+        return config
+    raise ValueError(f"{results} holds no finished run. Name a folder such as results/paper.")
+
+
+def read(path: Path) -> Config:
+    try:
+        content = yaml.safe_load(path.read_bytes())
+    except yaml.YAMLError as error:
+        raise ValueError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from error
+    if not isinstance(content, dict):
+        raise ValueError(f"{path} must hold keys and values, such as `name: mine`.")
+    return content
+
+
+def resolve(base: Config, overrides: Mapping[str, Any]) -> Config:
+    """Merge, drop what is null, check against the schema and fill in the defaults.
+
+    Where the overrides describe any study, the studies that they don't name are left out: nobody
+    starts hours of fits by forgetting a null.
+    """
+    config = _without_nulls(_merge(_inherited(base, overrides), overrides))
+    if type(config.get("name")) is int:
+        config["name"] = str(config["name"])
+    for method in _entries(config, "methods").values():
+        method.update(_numbers(method))
+    for study in _entries(config, "studies").values():
+        study.update({key: _numbers(study[key]) for key in study.keys() & _NUMERIC})
+        grid = _part(study, "grid")
+        grid.update({axis: [value] for axis, value in grid.items() if not isinstance(value, list)})
+    validate(config)
+    if not config["studies"]:
+        raise ValueError("studies: every study is switched off. Describe at least one.")
+    config["studies"] = {
+        name: with_defaults(study, "questionnaire" if is_questionnaire(study) else "simulation")
+        for name, study in config["studies"].items()
+    }
+    return with_defaults(config)
+
+
+def is_questionnaire(study: Mapping[str, Any]) -> bool:
+    return study.get("kind") == "questionnaire"
+
+
+def _inherited(base: Config, overrides: Mapping[str, Any]) -> Config:
+    """What is left of the base once the overrides have had their say."""
+    base = _merge({}, base)
+    studies, methods = _part(base, "studies"), _part(base, "methods")
+    if _entries(overrides, "studies"):
+        for name in studies.keys() - overrides["studies"].keys():
+            del studies[name]
+    for name, study in _entries(overrides, "studies").items():
+        if _part(study, "grid").keys() >= {"n", "q", "k0"}:  # a whole design of its own
+            _part(studies, name).update(scenarios=None, random_cells=None)
+    for label, method in _entries(overrides, "methods").items():
+        estimator = _part(methods, label).get("estimator", label)
+        replaced = method.get("estimator", estimator) != estimator
+        if replaced:
+            methods.pop(label, None)
+        for study in _entries(base, "studies").values():
+            settings = _part(_part(study, "settings"), label)
+            for name in list(settings) if replaced else method:
+                settings.pop(name, None)
+    return base
+
+
+def _merge(base: Mapping[str, Any], overrides: Mapping[str, Any]) -> Config:
+    """A deep copy, in which mappings are merged and everything else is replaced."""
+    merged: Config = {}
+    for key, value in [*base.items(), *overrides.items()]:
+        merged[key] = _merge(_part(merged, key), value) if isinstance(value, Mapping) else value
+    return merged
+
+
+def _without_nulls(content: Config) -> Config:
+    kept = {key: value for key, value in content.items() if value is not None}
+    for key, value in kept.items():
+        if key == "settings" and isinstance(value, dict):
+            # A null among a study's settings stays, for it undoes the method's own setting.
+            kept[key] = {label: entry for label, entry in value.items() if entry is not None}
+        elif isinstance(value, dict):
+            kept[key] = _without_nulls(value)
+    return kept
+
+
+def _numbers(value: Any) -> Any:
+    """YAML reads 5e-4 as text, and Snakemake does so with every number inside a --config."""
+    if isinstance(value, dict):
+        return {key: item if key in _TEXTS else _numbers(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_numbers(item) for item in value]
+    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return int(value) if value.lstrip("+-").isdigit() else float(value)
+    return value
+
+
+def _part(content: Mapping[str, Any], key: str) -> Config:
+    """A mapping inside another, if it is one: the schema has not been consulted yet."""
+    return content[key] if isinstance(content.get(key), dict) else {}
+
+
+def _entries(content: Mapping[str, Any], key: str) -> dict[str, Config]:
+    return {name: entry for name, entry in _part(content, key).items() if isinstance(entry, dict)}

@@ -1,0 +1,59 @@
+"""Finds the task behind a row of replicates.csv."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from ordim.study.config import Config
+from ordim.study.design import entries
+from ordim.study.files import read_json
+from ordim.study.store import Row, read_lines, without_design
+from ordim.study.task import Task
+
+_MAY_VARY = {"key", "cpu_seconds", "fit_cpu_seconds", "cpu", "versions"}
+
+
+@dataclass(frozen=True)
+class Replicate:
+    description: str
+    task: Task
+    rows: list[Row]
+
+
+def find_replicate(results: Path, config: Config, terms: list[str]) -> Replicate:
+    """Each term is `column=value`, or else a key."""
+    wanted = dict(term.split("=", 1) if "=" in term else ("key", term) for term in terms)
+    lines = [
+        {"study": study} | line
+        for study in config["studies"]
+        for line in read_lines(results / study / "replicates.csv")
+    ]
+    matches = [line for line in lines if wanted.items() <= line.items()]
+    keys = {line["key"] for line in matches}
+    if len(keys) != 1:
+        raise ValueError(
+            f"{len(keys)} fits in {results} match {' '.join(terms)}. Give one key from "
+            "replicates.csv, or its study, method, cell and replicate as column=value."
+        )
+    line = matches[0]
+    study = line["study"]
+    rules = read_json(results / study / "study.json")["rules"]
+    task = next(
+        entry.task
+        for entry in entries(config, study)
+        if line["method"] in rules[entry.label]
+        and (entry.design | {"replicate": str(entry.task.replicate)}).items() <= line.items()
+    )
+    place = list(line)[: list(line).index("key")]
+    rows = {row["rule"]: without_design(row) for row in lines if row["key"] in keys}
+    return Replicate(" ".join(f"{name}={line[name]}" for name in place), task, list(rows.values()))
+
+
+def differences(recorded: list[Row], replayed: list[Row]) -> list[str]:
+    if len(recorded) != len(replayed):
+        return [f"{len(recorded)} rows were recorded, and the replay made {len(replayed)}."]
+    return [
+        f"{name}: recorded {old.get(name, '-')[:60]}, now {new.get(name, '-')[:60]}"
+        for old, new in zip(recorded, replayed, strict=True)
+        for name in old | new
+        if name not in _MAY_VARY and old.get(name) != new.get(name)
+    ]
