@@ -1,6 +1,7 @@
 """The `ordim` command: finds the subcommand, and turns bad input into a short message."""
 
 import argparse
+import os
 import re
 import sys
 from collections.abc import Sequence
@@ -27,8 +28,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     arguments = _attach_negative_values(sys.argv[1:] if argv is None else argv)
     try:
         args = _parser(arguments[0] if arguments else None).parse_args(arguments)
+        args.argv = arguments
         with spelt_as_flags():
             return import_module(COMMANDS[args.subcommand][0]).run(args) or 0
+    except BrokenPipeError:  # as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
     except (ValueError, OSError, MemoryError) as error:
         print(f"ordim: {_describe(error)}", file=sys.stderr)
         return BAD_INPUT

@@ -5,11 +5,11 @@ from typing import NoReturn
 
 import numpy as np
 
-from ordim.io.cells import Value, Word, in_order, label
+from ordim.io.cells import Value, Word, in_order, label, may_be_no_answer
 from ordim.io.numeric import numeric_categories
 from ordim.io.options import listing, option
 from ordim.io.table import OVERFLOW, Column
-from ordim.io.words import known_order, likely_order, may_be_no_answer, nearest_scale
+from ordim.io.words import known_order, likely_order, nearest_scale
 from ordim.model.responses import MAX_CATEGORIES, MISSING
 
 Categories = dict[Column, Sequence[Value]]

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import lru_cache
 from numbers import Real
@@ -15,6 +16,9 @@ from ordim.model.responses import Label
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", re.IGNORECASE)
 # "1 - Never", "1 (never)" or "Never (1)", but not "1-2 days".
 _CODE_AND_LABEL = re.compile(r"([+-]?\d+) ?[-–=:.()] ?[^\W\d_]\D*|[^\W\d_]\D*\(([+-]?\d+)\)")
+_NO_ANSWER = re.compile(
+    r"\bn/a\b|(n't|not) know|unsure|not sure|no (opinion|answer)|not appl|refus|prefer not|missing"
+)
 _INVISIBLE = re.compile("[\0\x1a\u200b-\u200f\ufeff]")
 
 
@@ -58,7 +62,11 @@ def label(value: Value) -> Label:
     return value.text if isinstance(value, Word) else value
 
 
-def in_order(values: Any) -> list[Value]:
+def may_be_no_answer(value: Value | None) -> bool:
+    return isinstance(value, Word) and bool(_NO_ANSWER.search(value.key))
+
+
+def in_order(values: Iterable[Value]) -> list[Value]:
     """Numbers by size, then words by alphabet."""
     return sorted(values, key=lambda value: (isinstance(value, Word), value))
 
@@ -69,9 +77,10 @@ def _parse_text(cell: str) -> Value | None:
     plain = unicodedata.normalize("NFKC", text).replace("−", "-")
     if _NUMBER.fullmatch(plain) and len(plain) < 100:
         return _whole(float(plain.replace(",", ".")))
-    if coded := _CODE_AND_LABEL.fullmatch(plain):
+    word = Word(fold(text), text)
+    if (coded := _CODE_AND_LABEL.fullmatch(plain)) and not may_be_no_answer(word):
         return int(coded[1] or coded[2])
-    return Word(fold(text), text) if text else None
+    return word if text else None
 
 
 def _whole(number: float) -> float:

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from itertools import pairwise
 from statistics import median
 
+from ordim.io.cells import may_be_no_answer
 from ordim.io.options import listing, option
 from ordim.io.table import Column
 
@@ -38,7 +39,7 @@ def main_run(counts: Counter[int], runs: list[list[int]] | None = None) -> list[
 def _step(codes: Iterable[int]) -> int:
     """The usual distance between codes: 1, or 25 for 0, 25, 50, 75, 100."""
     steps = Counter(high - low for low, high in pairwise(sorted(codes)))
-    return min(steps, key=lambda step: (step != 1, -steps[step], step), default=1)
+    return min(steps, key=lambda step: (-steps[step], step), default=1)
 
 
 def _is_symmetric(codes: Collection[int]) -> bool:
@@ -130,6 +131,9 @@ def _doubts(scales: dict[Column, list[int]]) -> list[str]:
         *_, before, top = [scale[0], *sorted(column.counts)]
         if scale.index(top) - scale.index(before) > 2 and column.counts[before] >= 2 * WELL_USED:
             doubts.setdefault(top, f"stands apart in {column.name!r}")
+        for code in column.counts:
+            if may_be_no_answer(column.labels.get(code)):
+                doubts[code] = f"is labelled {column.labels[code]!r}"
     return [
         f"The code {code} was read as an answer, but it {why}. "
         f"If it means no answer, add {option('missing', [code])}."

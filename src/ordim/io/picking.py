@@ -22,15 +22,27 @@ Reasons = dict[Column, str]
 def columns_to_leave_out(columns: Sequence[Column], scales: Sequence[Sequence[Value]]) -> Reasons:
     """Each column that is no item, and why. `scales` are the categories that the user gave."""
     reasons = {}
-    for column in columns:
+    for j, column in enumerate(columns):
         on_scale = any(_share_on(column, scale) > 0.5 for scale in scales)
         fault = None if on_scale and len(column.counts) > 1 else defect(column)
-        if reason := role(column.name) or fault:
+        named = role(column.name)
+        if reason := (named if named and not _is_inside_battery(columns, j) else fault):
             reasons[column] = reason
         elif scales and not on_scale:
             reasons[column] = "not on the scale given"
     candidates = [column for column in columns if column not in reasons]
     return reasons | _outside_batteries(candidates)
+
+
+def _is_inside_battery(columns: Sequence[Column], j: int) -> bool:
+    """Whether its neighbours vouch for it, as for "Income" in a list of things to rate."""
+    neighbours = [*columns[max(j - 1, 0) : j], *columns[j + 1 : j + 2]]
+    alike = [
+        other.counts.keys() == columns[j].counts.keys()
+        and not (role(other.name) or _stem(other.name))
+        for other in neighbours
+    ]
+    return len(columns[j].counts) > 2 and alike == [True, True]
 
 
 def _share_on(column: Column, scale: Sequence[Value]) -> float:

@@ -77,7 +77,6 @@ NON_ANSWERS = frozenset(
         "| prefer not to say | prefer not to answer"
     )
 )
-_HINTS_OF_NO_ANSWER = ("n/a", "know", "unsure", "not sure", "no opinion", "applicable", "refus")
 
 
 def is_among(value: Value | None, words: Collection[str]) -> bool:
@@ -86,10 +85,6 @@ def is_among(value: Value | None, words: Collection[str]) -> bool:
 
 def is_known(value: Value) -> bool:
     return any(is_among(value, words) for words in (BLANKS, NON_ANSWERS, *SCALES))
-
-
-def may_be_no_answer(value: Value) -> bool:
-    return isinstance(value, Word) and any(hint in value.key for hint in _HINTS_OF_NO_ANSWER)
 
 
 def nearest_scale(values: Collection[Value]) -> int | None:
