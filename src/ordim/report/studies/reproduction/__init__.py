@@ -1,0 +1,1 @@
+"""Our results beside the paper's: its numbers, its claims, and what it left unsaid."""
