@@ -31,7 +31,7 @@ def penalties(responses: Responses, k: int) -> dict[str, float]:
     """What AIC and the two conditional BICs add to the deviance. Scores count as parameters."""
     n, q = responses.shape
     free = (n + q) * k + _n_thresholds(responses)
-    answers = np.count_nonzero(responses.codes != MISSING)
+    answers = int(np.count_nonzero(responses.codes != MISSING))
     return {"aic": 2.0 * free, "bic": free * math.log(max(answers, 1)), "bic_n": free * math.log(n)}
 
 

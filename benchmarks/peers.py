@@ -1,0 +1,199 @@
+"""ordim against other programs, on the same data, by CPU time on one core.
+
+    python benchmarks/peers.py [mcmcpack] [psych] [mhrm] [whole] [--n 1000] [--q 40]
+
+The peers are R's MCMCpack and psych, and PyPI's mirt. A part whose peer is missing is skipped.
+Neither side is charged for starting up or compiling.
+"""
+
+import argparse
+import os
+import shutil
+import subprocess
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+from importlib.util import find_spec
+from itertools import product
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from threadpoolctl import threadpool_limits
+
+import ordim
+from ordim.estimators.fast import fast
+from ordim.estimators.mhrm import mhrm
+from ordim.model.estimate import Estimate
+from ordim.model.marginal import score_posteriors
+from ordim.model.responses import Responses
+from ordim.model.simulation import Dataset, simulate
+from ordim.selection.eigenvalues import parallel_analysis
+from ordim.study.metrics import measure
+
+Row = dict[str, Any]
+SEED = 1
+PERMUTATIONS = 20  # psych's default
+# Quadrature points on each axis. mirt's default of 21 would be 194,481 in four dimensions.
+EM_POINTS = {2: (21, 11), 4: (7,)}
+
+
+def against_mcmcpack(n: int, q: int, sweeps: int) -> Iterator[Row]:
+    """Effective draws a second of the median threshold, at two dimensions."""
+    from arviz_stats.base import array_stats
+
+    def row(program: str, draws: np.ndarray, seconds: float) -> Row:
+        ess = np.median(array_stats.ess(draws.T[:, None], chain_axis=-2, draw_axis=-1))
+        return {"program": program, "seconds": seconds, "ess": ess, "ess_a_second": ess / seconds}
+
+    responses, burn_in = simulate(n, q, 2, SEED).responses, sweeps // 4
+    settings = {"n_dimensions": 2, "iterations": sweeps, "burn_in": burn_in, "chains": 1}
+    fit, seconds = warm_and_time(lambda: fast(responses, seed=SEED, **settings))
+    draws = fit.draws["thresholds"][0]
+    yield (ours := row("ordim fast", draws.reshape(len(draws), -1), seconds))
+    # The second proposal is near the thresholds' posterior SD, which the default is far below.
+    for tune in ("default", f"{10 / np.sqrt(n):.2f}"):
+        result = run_r("thresholds", responses, 2, burn_in, sweeps - burn_in, tune)
+        theirs = row(f"MCMCordfactanal, tune {tune}", *result)
+        yield {**theirs, "ratio": ours["ess_a_second"] / theirs["ess_a_second"]}
+
+
+def against_psych(n: int, q: int, sweeps: int) -> Iterator[Row]:
+    """Parallel analysis of three traits, with 20 permutations."""
+    responses = simulate(n, q, 3, SEED).responses
+    for ours, theirs in (("pearson", "cor"), ("polychoric", "poly")):
+        settings = {"seed": SEED, "correlations": ours, "permutations": PERMUTATIONS}
+        estimate, own = warm_and_time(partial(parallel_analysis, responses, **settings))
+        yield {"program": f"ordim, {ours}", "seconds": own, "k_hat": estimate.n_dimensions}
+        k, seconds = run_r("parallel", responses, theirs, PERMUTATIONS)
+        program = f"fa.parallel, {ours}"
+        yield {"program": program, "seconds": seconds, "k_hat": int(k), "ratio": seconds / own}
+
+
+def against_mirt_mhrm(n: int, q: int, sweeps: int) -> Iterator[Row]:
+    """The logistic model at two dimensions, by MH-RM and by EM."""
+    from mirt import GradedResponseModel
+    from mirt.estimation.mcmc import MHRMEstimator
+
+    data = simulate(n, q, 2, SEED)
+    fit, own = warm_and_time(lambda: mhrm(data.responses, n_dimensions=2, link="logit", seed=SEED))
+    yield describe("ordim mhrm", data, fit, own)
+    peer = MHRMEstimator(sweeps, sweeps // 4, seed=SEED, compute_standard_errors=False)
+    model = GradedResponseModel(q, data.responses.n_categories.tolist(), n_factors=2)
+    result, seconds = timed(lambda: peer.fit(model, data.responses.codes.astype(int)))
+    yield describe_mirt(f"mirt MH-RM, {sweeps} cycles", data, result, seconds, own)
+    yield from fit_by_em(data, own)
+
+
+def against_mirt_whole(n: int, q: int, sweeps: int) -> Iterator[Row]:
+    """A default fit, which chooses the dimension, against EM that is told it."""
+    for k0 in EM_POINTS:
+        data = simulate(n, q, k0, SEED)
+        fit, own = warm_and_time(partial(ordim.fit, data.responses, seed=SEED, threads=1))
+        yield describe("ordim.fit", data, fit.estimate, own)
+        yield from fit_by_em(data, own)
+
+
+def fit_by_em(data: Dataset, own_seconds: float) -> Iterator[Row]:
+    from mirt import fit_mirt
+
+    responses, k = data.responses, data.n_dimensions
+    settings = {"n_categories": responses.n_categories.tolist(), "compute_standard_errors": False}
+    fit = partial(fit_mirt, responses.codes.astype(int), "GRM", k, **settings)
+    for points, accelerate in product(EM_POINTS[k], ("none", "squarem")):
+        result, seconds = timed(partial(fit, n_quadpts=points, accelerate=accelerate))
+        program = f"mirt EM, {points} points" + (", SQUAREM" if accelerate == "squarem" else "")
+        yield describe_mirt(program, data, result, seconds, own_seconds)
+
+
+def describe_mirt(program: str, data: Dataset, result: Any, seconds: float, own: float) -> Row:
+    """Its respondents are scored by ordim, free of charge, from its items' parameters."""
+    slopes = result.model.discrimination
+    thresholds = result.model.thresholds * slopes.sum(axis=1, keepdims=True)
+    scores = score_posteriors(data.responses.codes, slopes, thresholds, "logit").means
+    estimate = Estimate(
+        data.n_dimensions, slopes, thresholds, scores, link="logit", converged=result.converged
+    )
+    return {**describe(program, data, estimate, seconds), "ratio": seconds / own}
+
+
+def describe(program: str, data: Dataset, fit: Estimate, seconds: float) -> Row:
+    errors = measure(fit, data)
+    fitted = score_posteriors(data.responses.codes, fit.loadings, fit.thresholds, fit.link)
+    return {
+        "program": program,
+        "seconds": seconds,
+        "converged": fit.converged,
+        **{name: errors[name] for name in ("k_true", "k_hat", "gamma_rmse", "delta_b", "delta_z")},
+        "log_likelihood": fitted.log_likelihoods.sum(),
+    }
+
+
+def timed(work: Callable[[], Any]) -> tuple[Any, float]:
+    start = time.process_time()
+    return work(), time.process_time() - start
+
+
+def warm_and_time(work: Callable[[], Any]) -> tuple[Any, float]:
+    work()
+    return timed(work)
+
+
+def run_r(task: str, responses: Responses, *arguments: Any) -> tuple[np.ndarray, float]:
+    with tempfile.TemporaryDirectory() as folder:
+        answers, out = Path(folder, "answers.csv"), Path(folder, "out.csv")
+        responses.to_frame().to_csv(answers, index=False)
+        command = ["Rscript", Path(__file__).with_suffix(".R"), task, answers, out, *arguments]
+        done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
+        if done.returncode:
+            raise RuntimeError(f"R failed at {task}:\n{done.stderr}")
+        return np.loadtxt(out, delimiter=","), float(done.stdout.split()[-1])
+
+
+def lacking(r_package: str | None, python_package: str | None) -> str | None:
+    """What to install, if anything."""
+    if python_package and not find_spec(python_package):
+        return f"Python's {python_package} is missing (pip install -e '.[peers]')"
+    if r_package and not shutil.which("Rscript"):
+        return "R is missing"
+    load = ["Rscript", "-e", f"library({r_package})"]
+    if r_package and subprocess.run(load, capture_output=True).returncode:
+        return f"R's {r_package} is missing"
+    return None
+
+
+# A part, with the R and the Python package that it needs.
+PARTS = {
+    "mcmcpack": (against_mcmcpack, "MCMCpack", "arviz_stats"),
+    "psych": (against_psych, "psych", None),
+    "mhrm": (against_mirt_mhrm, None, "mirt"),
+    "whole": (against_mirt_whole, None, "mirt"),
+}
+
+
+def main(arguments: list[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
+    parser.add_argument("--n", type=int, default=1000, help="respondents")
+    parser.add_argument("--q", type=int, default=40, help="items")
+    parser.add_argument("--sweeps", type=int, default=2000, help="of samplers and mirt's MH-RM")
+    args = parser.parse_args(arguments)
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"Unknown part {min(unknown)!r}. Choose from {', '.join(PARTS)}.")
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", RAYON_NUM_THREADS="1")
+    print(f"{args.n} respondents, {args.q} items. A ratio is how many times faster ordim is.")
+    for name in args.parts or PARTS:
+        part, *packages = PARTS[name]
+        print(f"\n{name}: {part.__doc__}", flush=True)
+        if reason := lacking(*packages):
+            print(f"Skipped: {reason}.")
+            continue
+        with threadpool_limits(1):
+            table = pd.DataFrame(part(args.n, args.q, args.sweeps))
+        print(table.to_string(index=False, na_rep="", float_format="{:.3f}".format), flush=True)
+
+
+if __name__ == "__main__":
+    main()
