@@ -12,7 +12,7 @@ from ordim.study.schedule import ORDERS, Schedule, need
 min_version("9.27")
 
 # Jobs must find `ordim` also where the virtual environment has not been activated.
-os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+os.environ.update(PATH=os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()]))
 
 # However many --cores are given, local jobs stay within this machine.
 for resource, total in {"processors": machine.processors(), "mem_mb": machine.memory_mb()}.items():
@@ -45,6 +45,7 @@ include: "workflow/rules/report.smk"
 rule all:
     default_target: True
     input:
+        summaries,
         rules.render.output,
     localrule: True
 

@@ -32,7 +32,12 @@ methods:
     triangular: true
   mhrm: {estimator: mhrm, n_dimensions: truth, link: logit} # the link is inferred
   mhrm_probit: {estimator: mhrm, n_dimensions: truth, link: probit}
-  criteria: {estimator: criteria}
+  criteria:
+    estimator: criteria
+    candidates: [1, 2, 3, 4, 5, 6, 7] # inferred
+    iterations: 2300
+    folds: 5
+    fold_iterations: 500
   calibrated: {estimator: calibrated}
   parallel_pearson: {estimator: parallel_analysis, correlations: pearson}
   parallel_polychoric: {estimator: parallel_analysis, correlations: polychoric}

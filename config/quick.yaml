@@ -9,7 +9,7 @@ methods:
   gibbs: {estimator: gibbs, n_dimensions: truth, iterations: 2000, burn_in: null, thin: 10}
   mhrm: {estimator: mhrm, n_dimensions: truth, link: logit}
   mhrm_probit: {estimator: mhrm, n_dimensions: truth, link: probit}
-  criteria: {estimator: criteria}
+  criteria: {estimator: criteria, iterations: 300, fold_iterations: 100}
   calibrated: {estimator: calibrated}
   parallel_pearson: {estimator: parallel_analysis, correlations: pearson}
   parallel_polychoric: {estimator: parallel_analysis, correlations: polychoric}

@@ -1,6 +1,4 @@
-from ordim.study.files import PACKAGE
-from ordim.study.planning import Plan
-from ordim.study.questionnaire_data import advice
+import re
 
 LOGS = RESULTS / "logs"
 
@@ -8,7 +6,7 @@ LOGS = RESULTS / "logs"
 wildcard_constraints:
     run="[^/]+",
     job="[^/]+",
-    study="[^/]+",
+    study="|".join(map(re.escape, STUDIES)),
 
 
 def studies_with_data(wildcards=None):
@@ -23,13 +21,4 @@ def summaries(wildcards):
 
 
 onsuccess:
-    finished = Plan(schedule.config)
-    left_out = [study for study in STUDIES if finished.lacks_data(study)]
-    if (LOGS / "render.log").exists() and not any(
-        map(finished.pending, set(STUDIES) - {*left_out})
-    ):
-        print((LOGS / "render.log").read_text(), end="", file=sys.stderr)
-    for line in overview.failures(finished):
-        print(line, file=sys.stderr)
-    for study in left_out:
-        print(advice(study, schedule.config["studies"][study]), file=sys.stderr)
+    print(schedule.closing_words(LOGS / "render.log"), end="", file=sys.stderr)

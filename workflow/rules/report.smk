@@ -1,11 +1,17 @@
 from ordim.report.studies.outputs import report_outputs, study_outputs
+from ordim.study.files import PACKAGE
+
+# Restyling a table or a figure draws it again.
+DRAWING_CODE = [
+    PACKAGE / "report/style.py",
+    *(path for path in PACKAGE.glob("report/studies/**/*.*") if path.suffix != ".pyc"),
+]
 
 
 rule render:
     input:
         rules.record.output,
-        sorted(PACKAGE.glob("report/studies/**/*.py")),
-        PACKAGE / "report/style.py",
+        DRAWING_CODE,
     output:
         report_outputs(schedule.config),
         [

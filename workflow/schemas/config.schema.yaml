@@ -162,9 +162,12 @@ $defs:
         description: Sweeps in each chain, burn-in included.
         $ref: "#/$defs/count"
       burn_in:
-        description: Sweeps to discard. By default a half (coss, gibbs) or a third of them.
+        description: Sweeps to discard, by default half of them in `coss` and `gibbs`. In `mhrm`, stage 1.
         type: integer
         minimum: 0
+      max_iterations:
+        description: Where a method that runs until it converges gives up.
+        $ref: "#/$defs/count"
       thin:
         description: Keep every so many sweeps after the burn-in.
         $ref: "#/$defs/count"
@@ -196,7 +199,8 @@ $defs:
         $ref: "#/$defs/positive"
       max_columns:
         description: K, the most columns that the loadings can have.
-        $ref: "#/$defs/count"
+        type: integer
+        minimum: 2
       spike_variance:
         description: θ0, the variance of an inactive column's loadings.
         $ref: "#/$defs/positive"
@@ -219,12 +223,45 @@ $defs:
       adapt_intercept:
         description: η0. Sweep t adapts with probability exp(η0 + η1 t).
         type: number
+        maximum: 0
       adapt_slope:
         description: η1, in that probability.
         type: number
+        maximum: 0
       link:
         description: The link of `mhrm`.
         enum: [probit, logit]
+      averaged:
+        description: The cycles of MH-RM's stage 2, whose mean starts stage 3.
+        $ref: "#/$defs/count"
+      tolerance:
+        description: MH-RM stops when no parameter has moved this far in three successive cycles.
+        $ref: "#/$defs/positive"
+      metropolis_steps:
+        description: Metropolis steps on the scores in each cycle.
+        $ref: "#/$defs/count"
+      rules:
+        description: The criteria to compute. Each gets rows of its own.
+        type: array
+        minItems: 1
+        items:
+          enum: [aic, bic, bic_n, bic_marginal, dic, waic, cv, cv_1se, cv_1se_folds, cv_marginal]
+      candidates:
+        description: The dimensions that the criteria choose among. Inferred to be 1 to 7.
+        type: array
+        minItems: 1
+        items: {type: integer, minimum: 0}
+      folds:
+        description: The folds of cross-validation.
+        type: integer
+        minimum: 2
+      fold_iterations:
+        description: Sweeps in each fit that leaves a fold out.
+        $ref: "#/$defs/count"
+      fold_burn_in:
+        description: Those of them to discard.
+        type: integer
+        minimum: 0
       correlations:
         description: Which correlations an eigenvalue rule reads.
         enum: [pearson, polychoric]

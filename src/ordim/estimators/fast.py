@@ -158,7 +158,7 @@ def fit_fixed(
 
 
 def variance_shares(loadings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """What rotation leaves alone: the communalities, and the eigenvalues of L'L/q, largest first."""
+    """What rotation leaves alone: the communalities, and the falling eigenvalues of L'L/q."""
     squares = np.sum(loadings**2, axis=-1)
     standardized = loadings / np.sqrt(1 + squares)[..., None]
     shares = np.linalg.eigvalsh(standardized.mT @ standardized / loadings.shape[-2])[..., ::-1]

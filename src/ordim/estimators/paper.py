@@ -38,7 +38,7 @@ def run_paper_chains(
             # These thresholds move about 1/n a sweep: from a flat start they would never arrive.
             thresholds = marginal_thresholds(responses)
         else:
-            thresholds = np.sort(rng.uniform(*bounds.T, (q, len(bounds))), axis=1)
+            thresholds = np.sort(rng.uniform(bounds[:, 0], bounds[:, 1], (q, len(bounds))), axis=1)
             thresholds[np.arange(len(bounds)) >= responses.n_categories[:, None] - 1] = np.nan
         start = rng.standard_normal((q, columns)), thresholds, rng.standard_normal((n, columns))
         threads = runner.threads_per_chain(schedule.chains)

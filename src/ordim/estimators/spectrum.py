@@ -58,7 +58,7 @@ class Spectrum:
     def start(self, rng: np.random.Generator, k: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Loadings, thresholds and scores from the first k components, jittered for each chain."""
         n, q = self.responses.shape
-        noise = self.values[k:].mean() if k < q else 0.0
+        noise = max(self.values[k:].mean(), 0.0) if k < q else 0.0
         signal = np.maximum(self.values[:k] - noise, 0.01)
         loadings = self.vectors[:, :k] * np.sqrt(signal) / self.attenuation[:, None]
         loadings += rng.standard_normal((q, k)) / math.sqrt(n + 100)

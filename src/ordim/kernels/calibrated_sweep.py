@@ -47,7 +47,7 @@ def sweep(
     work: np.ndarray,
 ) -> None:
     selecting = columns.spike_variance > 0
-    for_all_blocks(state, np.int64(AUGMENT | MOMENTS))
+    for_all_blocks(state, AUGMENT | MOMENTS)
     stretch_and_rescale(state, thresholds, counts, work)
     slide_thresholds(state, thresholds)
     if selecting:

@@ -9,10 +9,10 @@ from typing import Any
 
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
 from ordim.kernels.blocks import work_on_block
 from ordim.kernels.jit import kernel, step
+from ordim.kernels.lanes import intrinsic
 from ordim.kernels.state import State
 
 # Places on the board. The three counts only grow, so a slow thread cannot claim a stale block.

@@ -19,7 +19,7 @@ from ordim.kernels.threshold_prior import ThresholdPrior
 def stretch_and_rescale(
     state: State, prior: ThresholdPrior, counts: np.ndarray, work: np.ndarray
 ) -> None:
-    """Stretch each item's thresholds, then multiply its X, γ and β by one factor.
+    """Stretch each item's thresholds, then scale its X, γ and β together (Liu and Wu, 1999).
 
     Needs the tallies of `blocks.MOMENTS`. Leaves each category's extremes, X'Z and Z'Z.
     """
@@ -40,7 +40,7 @@ def stretch_and_rescale(
             cuts[j, c] = factor * (cuts[j, c] + work[SHIFT, c])
         for h in range(k):
             state.loadings[h, j] *= factor
-    for_all_blocks(state, np.int64(MOVE | EXTREMES | CROSS | GRAM))
+    for_all_blocks(state, MOVE | EXTREMES | CROSS | GRAM)
     add_up(state.cross)
     add_up(state.grams)
 
@@ -49,7 +49,7 @@ def stretch_and_rescale(
 def _draw_factor(
     stream: np.ndarray, count: int, squares: float, size: int, work: np.ndarray
 ) -> float:
-    """Its square is Gamma but for the thresholds' prior, on which it is accepted (Liu and Wu, 1999)."""
+    """Its square is Gamma but for the thresholds' prior, on which it is accepted."""
     factor = math.sqrt(2 * gamma(stream, count / 2) / squares)
     log_ratio = 0.0
     for c in range(1, size):

@@ -10,13 +10,16 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import types
+from numba import extending, types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 
 WIDTH = 32
 
 _INT = ir.IntType(32)
+
+# Untyped, since a call passes one argument fewer than the decorated function takes.
+intrinsic: Any = extending.intrinsic
 
 
 def padded(length: int) -> int:
@@ -115,7 +118,7 @@ def _pointer(context: Any, builder: Any, signature: Any, values: Any, vector: An
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, values[0])
     if isinstance(index_type, types.BaseTuple):
-        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type, strict=True)
+        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type.types, strict=True)
         index = [context.cast(builder, value, kind, types.intp) for value, kind in parts]
     else:
         index = [context.cast(builder, values[1], index_type, types.intp)]

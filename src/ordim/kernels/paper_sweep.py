@@ -59,7 +59,7 @@ def run_sweeps(
 def sweep(state: State, bounds: np.ndarray, prior: Shrinkage) -> None:
     augment(state)
     draw_loadings(state)
-    draw_scores(state, np.int64(PROJECT))
+    draw_scores(state, PROJECT)
     draw_thresholds(state, bounds)
     if len(prior.weights):
         draw_allocations(state, prior)
@@ -70,7 +70,7 @@ def sweep(state: State, bounds: np.ndarray, prior: Shrinkage) -> None:
 @step
 def augment(state: State) -> None:
     """Draw X, and take from it what the next steps need."""
-    for_all_blocks(state, np.int64(AUGMENT | EXTREMES | CROSS | GRAM))
+    for_all_blocks(state, AUGMENT | EXTREMES | CROSS | GRAM)
     add_up(state.cross)
     add_up(state.grams)
 

@@ -54,9 +54,9 @@ def select_given_scores(state: State, prior: ColumnPrior) -> None:
 
 @step
 def select_without_scores(state: State, prior: ColumnPrior) -> None:
-    """θ_h with Z integrated out, holding β_h/√θ_h. Leaves XB in the place of Z, to be drawn next."""
+    """θ_h with Z integrated out, holding β_h/√θ_h. Leaves XB in the place of Z, to draw it next."""
     k, stream = state.columns[0], state.streams[-1]
-    for_all_blocks(state, np.int64(PROJECT | GRAM))
+    for_all_blocks(state, PROJECT | GRAM)
     add_up(state.grams)
     projected, inverse, column = state.grams[0], state.matrices[0], state.matrices[1, 0]
     gram(state.loadings, k, inverse)

@@ -98,7 +98,7 @@ def new_state(
         tallies=np.zeros((blocks, q, most, 4)),
         maps=np.zeros((q, 2, most + 1), dtype=np.float32),
         matrices=np.zeros((3, room, room)),
-        scratch=_aligned((threads, 4, length)),
+        scratch=_aligned((min(threads, blocks), 4, length)),
         board=np.zeros(8, dtype=np.int64),
     )
 

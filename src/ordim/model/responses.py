@@ -28,6 +28,7 @@ class Responses:
     categories: tuple[tuple[Label, ...], ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    missing: tuple[Label, ...] = ()  # the codes that the user declared as no answer
 
     def __post_init__(self) -> None:
         codes = np.asarray(self.codes)
