@@ -25,9 +25,8 @@ def run(args: argparse.Namespace) -> None:
             Path(args.out), [Path(args.file), *(Path(args.folder, f) for f in FILES)]
         )
     fitted = fit.responses
-    responses = read_like(
-        args.file, fitted.items, fitted.categories, args.missing, sheet=args.sheet
-    )
+    missing = fitted.missing if args.missing is None else args.missing
+    responses = read_like(args.file, fitted.items, fitted.categories, missing, sheet=args.sheet)
     tell(*responses.notes, warnings=responses.warnings)
     write_scores(fit, responses, args.folder, args.out or sys.stdout)
     if args.out:

@@ -10,7 +10,7 @@ from ordim.model.responses import MAX_CATEGORIES
 
 EMPTY = "no answers"
 CONSTANT = "constant"
-_DATE = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}|\d{1,2}:\d\d|\d{1,2}[ -][a-z]{3,9}[ -]\d{2,4}")
+_DATE = re.compile(r"\d+[-/.]\d\d?[-/.]\d+(?![.\d])|\d\d?:\d\d|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}")
 _ROLES = {
     "an ID": r"(\w+ )?id|id \w+|respondent|participant|subject|case|row( name)?|index|unnamed 0",
     "an age": r"(\w+ )?age|age \w+( years)?|how old are you|what is your age|birth ?year",

@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import chain, islice, zip_longest
+from itertools import chain, islice, pairwise, zip_longest
 
 from ordim.io.cells import Value, Word, fold, parse, tidy
 from ordim.io.options import listing
@@ -13,7 +13,7 @@ from ordim.io.words import is_known
 
 SAMPLE_ROWS = 200
 _PLACEHOLDERS = {"", "response", "open ended response"}  # SurveyMonkey's second row
-_SUMMARY = re.compile(r"\s*((grand )?totals?|sum|mean|average|median|sd|count):?\s*", re.IGNORECASE)
+_TOTAL = re.compile(r"\s*((grand )?totals?|sum|mean):?\s*", re.IGNORECASE)
 
 
 def fill_table(table: Table, rows: Iterable[Row]) -> None:
@@ -48,27 +48,32 @@ def _first_respondent(rows: list[list[str]]) -> int:
     """Headers are the leading rows with strange words in columns that otherwise hold answers."""
     parsed = [[parse(cell) for cell in row] for row in rows]
     rows_with = Counter(value for row in set(map(tuple, parsed)) for value in set(row))
+    later = list(zip_longest(*parsed[len(parsed) // 2 :]))
+    seen_later = set(chain(*later))
     strange = {
         value
         for value, count in rows_with.items()
-        if isinstance(value, Word) and count == 1 and not is_known(value)
+        # Two header rows may share a name.
+        if isinstance(value, Word) and count <= (1 if value in seen_later else 2)
+        if not is_known(value)
     }
-    later = zip_longest(*parsed[len(parsed) // 2 :])
     regular = [j for j, column in enumerate(later) if _holds_answers(column, strange)]
     if not regular:
         return max(range(len(rows)), key=lambda i: _filled(rows[i])) + 1
 
-    def is_heading(row: list[Value | None], least: float) -> bool:
+    start = 0
+    for i, row in enumerate(parsed):
         judged = [row[j] for j in regular if j < len(row) and row[j] is not None]
-        return sum(value in strange for value in judged) > max(len(judged) / 2, least)
-
-    for i, row in enumerate(parsed[: len(parsed) // 2 + 1]):
-        if is_heading(row, len(regular) / 3) or _numbers_the_columns(row, rows_with):
-            end = i + 1
-            while end < len(parsed) and is_heading(parsed[end], 1):
-                end += 1
-            return end
-    return next((i for i, row in enumerate(parsed) if set(row) - strange - {None}), 0)
+        odd = sum(value in strange for value in judged)
+        # Beside a header, a row with two strange words is one too. By itself it needs more.
+        least = 1 if start else len(regular) / 3
+        if odd > max(len(judged) / 2, least) or (
+            not start and _numbers_the_columns(row, rows_with)
+        ):
+            start = i + 1
+        elif len(judged) - odd > max(1, len(regular) / 3):
+            break
+    return start or next((i for i, row in enumerate(parsed) if set(row) - strange - {None}), 0)
 
 
 def _holds_answers(column: Iterable[Value | None], strange: set[Word]) -> bool:
@@ -83,7 +88,7 @@ def _numbers_the_columns(row: list[Value | None], rows_with: Counter[Value | Non
     numbers = [value for value in row if isinstance(value, int)]
     if len(numbers) < max(3, len(row) / 2) or numbers[0] not in (0, 1):
         return False
-    counts_up = numbers == list(range(numbers[0], numbers[0] + len(numbers)))
+    counts_up = all(b - a == 1 for a, b in pairwise(numbers))
     return counts_up and (len(numbers) > 7 or any(rows_with[number] == 1 for number in numbers))
 
 
@@ -121,10 +126,7 @@ def _respondents(
     """Rows of the right width. Headers that recur, remarks and totals go to `skipped`."""
     headings = [row for row in headings if _filled(row)]
     for line, cells in rows:
-        remark = len(cells) == 1 < width and isinstance(parse(cells[0]), Word)
-        if remark and not re.search(r"\d[,;\t|]\d", cells[0]):
-            skipped.append(line)
-        elif cells in headings or _is_summary(cells):
+        if cells in headings or _is_total(cells) or (width > 1 and _is_remark(cells)):
             skipped.append(line)
         elif len(cells) == width:
             yield cells
@@ -136,7 +138,13 @@ def _respondents(
             )
 
 
-def _is_summary(cells: list[str]) -> bool:
-    return bool(_SUMMARY.fullmatch(cells[0])) and not any(
+def _is_total(cells: list[str]) -> bool:
+    return bool(_TOTAL.fullmatch(cells[0])) and not any(
         isinstance(parse(cell), Word) for cell in cells[1:]
     )
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A line of prose, and not answers with another separator."""
+    is_text = len(cells) == 1 and isinstance(parse(cells[0]), Word)
+    return is_text and not re.search(r"\d[,;\t|]\d", cells[0])

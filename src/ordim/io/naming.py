@@ -5,11 +5,14 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
+import numpy as np
+
 from ordim.io.cells import fold, tidy
 from ordim.io.options import listing, option, split_list
+from ordim.io.table import Column, Table
 
 
-class Names:
+class _Names:
     """Finds a name as it is spelt or, failing that, in any letter case."""
 
     def __init__(self, names: Iterable[str]) -> None:
@@ -26,7 +29,7 @@ class Names:
 
 def named_columns(items: Any, names: Sequence[str]) -> list[int]:
     """The positions of the items, in the order given and each once."""
-    index = Names(names)
+    index = _Names(names)
     if isinstance(items, str):
         items = [items] if index.find(items) is not None else split_list(items)
     elif not isinstance(items, Iterable):
@@ -37,7 +40,41 @@ def named_columns(items: Any, names: Sequence[str]) -> list[int]:
     return list(dict.fromkeys(chosen))
 
 
-def _matches(part: Any, index: Names) -> Sequence[int]:
+def matching_columns(table: Table, items: Sequence[str]) -> list[Column]:
+    """The table's column for each item, or an empty one."""
+    names = [column.name for column in table.columns]
+    if not table.named and len(names) == len(items):
+        return table.columns
+    # Gaps in I1, I2, ... show that the fit left out some columns of an array like this one.
+    had_gaps = set(items) < set(names) and list(items) != names[: len(items)]
+    if not table.named and not had_gaps:
+        raise ValueError(
+            f"The new answers have {len(names)} columns with no names, and the fit has "
+            f"{len(items)} items. Name the columns, or give one for each item."
+        )
+    index, exact = _Names(names), set(items)
+    places = [index.find(item) for item in items]
+    # A column that is one item by its exact name cannot also be another in a different case.
+    places = [
+        None if j is None or (names[j] != item and names[j] in exact) else j
+        for item, j in zip(items, places, strict=True)
+    ]
+    absent = [item for item, j in zip(items, places, strict=True) if j is None]
+    if len(absent) == len(items):
+        raise ValueError(
+            f"None of the fit's items ({listing(items)}) is among the columns "
+            f"({listing(names)}). Name the columns as in the data that were fitted."
+        )
+    if absent:
+        table.warnings.append(f"Items with no column count as unanswered: {listing(absent)}.")
+    blank = np.zeros_like(table.columns[0].codes)
+    return [
+        Column(item, [None], blank) if j is None else table.columns[j]
+        for item, j in zip(items, places, strict=True)
+    ]
+
+
+def _matches(part: Any, index: _Names) -> Sequence[int]:
     if not isinstance(part, str):
         # A Python integer is never a position: we could not tell whether it counts from 0 or 1.
         found = index.find(str(part))
@@ -61,7 +98,7 @@ def _matches(part: Any, index: Names) -> Sequence[int]:
     return _refuse(unknown[0] if unknown else part, index.names)
 
 
-def _position(name: str, index: Names) -> int | None:
+def _position(name: str, index: _Names) -> int | None:
     found = index.find(name)
     if found is None and name.strip().isdecimal() and 1 <= int(name) <= len(index.names):
         return int(name) - 1

@@ -22,7 +22,7 @@ def numeric_categories(columns: Sequence[Column], warnings: list[str]) -> dict[C
         pooled.update(column.counts)
     _refuse_stray_codes(columns, pooled)
     step = _step(pooled)
-    no_middle = _is_symmetric(pooled) and 0 not in pooled and step == 1
+    no_middle = -1 in pooled and 1 in pooled and 0 not in pooled
     scales = {}
     for column, (low, high) in _shared_spans(columns, step).items():
         scales[column] = [code for code in range(low, high + 1, step) if code or not no_middle]
@@ -33,7 +33,11 @@ def numeric_categories(columns: Sequence[Column], warnings: list[str]) -> dict[C
 def main_run(counts: Counter[int], runs: list[list[int]] | None = None) -> list[int]:
     """The counted codes that lie together, without those that stand apart."""
     parts = [[code for code in run if code in counts] for run in runs or _runs(counts)]
-    return max(parts, key=lambda part: (len(part), sum(counts[code] for code in part)))
+
+    def claim(part: list[int]) -> tuple[bool, int, int]:
+        return len(part) > 1 and 1 in part, len(part), sum(counts[code] for code in part)
+
+    return max(parts, key=claim, default=[])
 
 
 def _step(codes: Iterable[int]) -> int:
@@ -42,22 +46,22 @@ def _step(codes: Iterable[int]) -> int:
     return min(steps, key=lambda step: (-steps[step], step), default=1)
 
 
-def _is_symmetric(codes: Collection[int]) -> bool:
-    return min(codes, default=0) == -max(codes, default=0)
-
-
 def _runs(codes: Collection[int]) -> list[list[int]]:
     """Split the codes at gaps. One unchosen category is no gap, but beside -1 or 7, 8, 9."""
-    step, ordered = _step(codes), sorted(codes)
-    runs = [ordered[:1]]
-    for low, high in pairwise(ordered):
+    step = _step(codes)
+
+    def adjoin(low: int, high: int) -> bool:
         # -2, -1, 1, 2 is a scale with no middle, whereas -1, 1, 2 is a scale and a stray code.
         negative = low < 0 < high and (low - step in codes) != (high + step in codes)
         nines = high in (7, 8, 9) and 9 in codes and 10 not in codes
-        if high - low == step or (high - low == 2 * step and not negative and not nines):
-            runs[-1].append(high)
+        return high - low == step or (high - low == 2 * step and not negative and not nines)
+
+    runs: list[list[int]] = []
+    for code in sorted(codes):
+        if run := next((run for run in runs if adjoin(run[-1], code)), None):
+            run.append(code)
         else:
-            runs.append([high])
+            runs.append([code])
     return runs
 
 
@@ -124,7 +128,7 @@ def _doubts(scales: dict[Column, list[int]]) -> list[str]:
     pooled: dict[tuple[int, ...], Counter[int]] = {}
     for column, scale in scales.items():
         pooled.setdefault(tuple(scale), Counter()).update(column.counts)
-    doubts = {}
+    doubts: dict[int, str] = {}
     for codes, counts in pooled.items():
         doubts |= _doubtful_ends(codes, counts)
     for column, scale in scales.items():
@@ -148,7 +152,7 @@ def _doubtful_ends(scale: Sequence[int], counts: Counter[int]) -> dict[int, str]
     for end, neighbour in ((scale[0], scale[1]), (scale[-1], scale[-2])):
         # Scales of 1 to 5 and 1 to 7 are so common that a 0 below them needs less to be doubted.
         rare = 1 / 2 if end == 0 and scale[-1] in (5, 7) else RARE
-        if end == -1 and not _is_symmetric(scale):
+        if end == scale[0] == -1:
             doubts[end] = "is the only negative one"
         elif counts[end] and not counts[neighbour]:
             doubts[end] = f"stands apart, as nobody chose {neighbour}"

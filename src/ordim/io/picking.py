@@ -30,8 +30,15 @@ def columns_to_leave_out(columns: Sequence[Column], scales: Sequence[Sequence[Va
             reasons[column] = reason
         elif scales and not on_scale:
             reasons[column] = "not on the scale given"
-    candidates = [column for column in columns if column not in reasons]
+    # Words that the user has ordered mark an item by themselves, as numbers do not.
+    candidates = [c for c in columns if c not in reasons and not (scales and c.is_worded)]
     return reasons | _outside_batteries(candidates)
+
+
+def oddly_named(columns: Sequence[Column]) -> list[Column]:
+    """The few columns with no number in their name, among many that have one."""
+    plain = [column for column in columns if _stem(column.name) is None]
+    return plain if len(plain) < min(BATTERY, len(columns) / 3) else []
 
 
 def _is_inside_battery(columns: Sequence[Column], j: int) -> bool:
@@ -57,23 +64,24 @@ def _share_on(column: Column, scale: Sequence[Value]) -> float:
 def _outside_batteries(columns: list[Column]) -> Reasons:
     groups = _by_scale(columns)
     largest = max(map(len, groups), default=0)
-    stems = Counter(_stem(column.name) for column in columns)
+    batteries = [group for group in groups if len(group) >= min(BATTERY, largest)]
+    stems = Counter(_stem(column.name) for group in batteries for column in group)
     reasons = {}
     for group in groups:
-        numbered = sum(_stem(column.name) is not None for column in group)
+        longest = max(len(_core(column)) for column in group)
+        odd = oddly_named(group)
         for column in group:
             stem = _stem(column.name)
-            usual = _is_usual_scale(column)
-            if len(group) == largest:
-                shared = True
+            if column in odd:
+                belongs = len(group) >= largest / 4 and len(_core(column)) >= longest - 1
+            elif len(group) == largest:
+                belongs = largest > 1 or _is_usual_scale(column)
             elif stem is None:
-                shared = usual and len(group) >= max(BATTERY, largest / 4)
+                belongs = _is_usual_scale(column) and len(group) >= max(BATTERY, largest / 4)
             else:
-                shared = usual and (len(group) >= BATTERY or 2 * stems[stem] > len(columns))
-            if not shared:
+                belongs = _is_usual_scale(column) and (len(group) >= BATTERY or stems[stem] >= 2)
+            if not belongs:
                 reasons[column] = "not on the items' scale"
-            elif stem is None and len(group) - numbered < min(BATTERY, numbered / 2):
-                reasons[column] = "not numbered as the items are"
     return reasons
 
 
@@ -87,7 +95,7 @@ def _is_usual_scale(column: Column) -> bool:
     core = _core(column)
     if column.is_worded:
         return bool(column.order) or nearest_scale(core) is not None
-    return len(core) <= LONGEST_USUAL_SCALE and min(core) < LONGEST_USUAL_SCALE + 1
+    return len(core) <= LONGEST_USUAL_SCALE and min(core) <= LONGEST_USUAL_SCALE
 
 
 def _core(column: Column) -> frozenset:

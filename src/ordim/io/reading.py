@@ -1,7 +1,8 @@
 """From a file, a DataFrame or an array to `Responses`."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,9 @@ import numpy as np
 from ordim.io.categories import Categories, encode, find_categories, given_scale, with_best_values
 from ordim.io.cells import Value, in_order, label
 from ordim.io.kinds import CONSTANT, EMPTY, defect
-from ordim.io.naming import Names, named_columns
+from ordim.io.naming import matching_columns, named_columns
 from ordim.io.options import listing, option, split_list
-from ordim.io.picking import Reasons, columns_to_leave_out
+from ordim.io.picking import Reasons, columns_to_leave_out, oddly_named
 from ordim.io.sources import load_table
 from ordim.io.table import MAX_ITEMS, Column, Table, parse_all
 from ordim.io.words import BLANKS, NON_ANSWERS, is_among
@@ -60,7 +61,8 @@ def read_responses(
     _note_scales(table, found)
     codes = encode(found, f"Otherwise add them to {option('categories')}.")
     labels = tuple(tuple(map(label, scale)) for scale in found.values())
-    return _responses(table, codes, [column.name for column in chosen], labels)
+    responses = _responses(table, codes, [column.name for column in chosen], labels)
+    return replace(responses, missing=tuple(map(label, missing)))
 
 
 def read_like(
@@ -73,7 +75,7 @@ def read_like(
 ) -> Responses:
     """Read new respondents with a fit's own items and categories. Absent items are missing."""
     table, missing = load_table(source, sheet), _values(missing)
-    columns = _match(table, items)
+    columns = matching_columns(table, items)
     found: Categories = {}
     for column, labels in zip(columns, categories, strict=True):
         scale = parse_all(labels)
@@ -84,6 +86,8 @@ def read_like(
 
 
 def _values(given: Any) -> tuple[Value, ...]:
+    if isinstance(given, Mapping):
+        raise ValueError("missing and categories are lists for all items, not mappings by item.")
     if isinstance(given, str):
         return parse_all(split_list(given))
     return parse_all(given if isinstance(given, Iterable) else [given])
@@ -92,7 +96,7 @@ def _values(given: Any) -> tuple[Value, ...]:
 def _scales(categories: Any) -> Scales:
     if categories is None:
         return []
-    is_list = isinstance(categories, Iterable) and not isinstance(categories, str)
+    is_list = isinstance(categories, Iterable) and not isinstance(categories, str | Mapping)
     parts = list(categories) if is_list else [categories]
     several = not is_list or all(isinstance(part, list | tuple | range) for part in parts)
     scales = [_values(part) for part in parts] if several else [_values(parts)]
@@ -127,7 +131,7 @@ def _choose(table: Table, columns: list[Column], scales: Scales, picking: bool) 
     left_out = "; ".join(f"{listing(names, 10)} ({why})" for why, names in by_reason.items())
     if len(chosen) < 2:
         raise ValueError(
-            f"At least 2 ordinal items are needed, and {len(chosen)} was found. "
+            f"At least 2 ordinal items are needed, and there {'is 1' if chosen else 'are none'}. "
             + (f"Left out: {left_out}. " if left_out else "")
             + "Give the raw answers, with a row for each respondent and a column for each item, "
             f"and name the items with {option('items')} if need be."
@@ -141,6 +145,11 @@ def _choose(table: Table, columns: list[Column], scales: Scales, picking: bool) 
         # Other columns are expected in an export, but not among items that the user handed over.
         (table.notes if picking and table.from_file else table.warnings).append(
             f"Left out: {left_out}." + (f" To choose, use {option('items')}." if picking else "")
+        )
+    if picking and (odd := [column.name for column in oddly_named(chosen)]):
+        table.warnings.append(
+            f"Taken as items, though not numbered like the rest: {listing(odd)}. "
+            f"If that is wrong, use {option('items')}."
         )
     return chosen
 
@@ -160,38 +169,6 @@ def _unusable(columns: list[Column], scales: Scales) -> Reasons:
                 f"{MAX_CATEGORIES} points, list them with {option('categories')}."
             )
     return reasons
-
-
-def _match(table: Table, items: Sequence[str]) -> list[Column]:
-    """The table's column for each item, or an empty one."""
-    names = [column.name for column in table.columns]
-    if not table.named:
-        if len(names) != len(items):
-            raise ValueError(
-                f"The new answers have {len(names)} columns with no names, and the fit has "
-                f"{len(items)} items. Name the columns, or give one for each item."
-            )
-        return table.columns
-    index, exact = Names(names), set(items)
-    places = [index.find(item) for item in items]
-    # A column that is one item by its exact name cannot also be another in a different case.
-    places = [
-        None if j is None or (names[j] != item and names[j] in exact) else j
-        for item, j in zip(items, places, strict=True)
-    ]
-    absent = [item for item, j in zip(items, places, strict=True) if j is None]
-    if len(absent) == len(items):
-        raise ValueError(
-            f"None of the fit's items ({listing(items)}) is among the columns "
-            f"({listing(names)}). Name the columns as in the data that were fitted."
-        )
-    if absent:
-        table.warnings.append(f"Items with no column count as unanswered: {listing(absent)}.")
-    blank = np.zeros_like(table.columns[0].codes)
-    return [
-        Column(item, [None], blank) if j is None else table.columns[j]
-        for item, j in zip(items, places, strict=True)
-    ]
 
 
 def _note_missing(table: Table, originals: dict[Column, Column], missing: Sequence[Value]) -> None:

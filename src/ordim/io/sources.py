@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ordim.io.cells import Word, in_order, parse
+from ordim.io.cells import Value, Word, in_order, parse
 from ordim.io.layout import fill_table
 from ordim.io.options import listing, option
 from ordim.io.table import (
@@ -164,7 +164,9 @@ def _fill_from_labelled(table: Table, path: Path, data: bytes) -> None:
     for name in frame.columns:
         column = column_from_series(name, frame[name])
         pairs = [parse_all(pair) for pair in about.variable_value_labels.get(name, {}).items()]
-        labels = {p[0]: p[1] for p in pairs if len(p) == 2 and not isinstance(p[0], Word)}
+        labels: dict[Value, Value] = {
+            p[0]: p[1] for p in pairs if len(p) == 2 and not isinstance(p[0], Word)
+        }
         spans = about.missing_ranges.get(name, [])
         missing = {v for v in [*column.counts, *labels] if any(_within(v, s) for s in spans)}
         declared |= missing & set(column.counts)
@@ -173,7 +175,7 @@ def _fill_from_labelled(table: Table, path: Path, data: bytes) -> None:
         table.notes.append(f"The file declares as missing: {listing(in_order(declared))}.")
 
 
-def _within(value: Any, span: Mapping[str, Any]) -> bool:
+def _within(value: Any, span: Any) -> bool:
     if isinstance(value, Word) or isinstance(span["lo"], str):
         return value == parse(span["lo"])
     return span["lo"] <= value <= span["hi"]

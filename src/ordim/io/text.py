@@ -21,6 +21,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_JSON_OR_MARKUP = re.compile(r'[\s\[]*\{\s*"|\s*<(!doctype|html|table |\?xml)', re.IGNORECASE)
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949"]
 
 
@@ -39,7 +40,8 @@ def text_rows(data: bytes, notes: list[str]) -> Iterator[Row]:
         return io.TextIOWrapper(io.BytesIO(data), encoding, errors="ordim.western")
 
     sample = [line for line in islice(lines(), SAMPLE_LINES) if line.strip()]
-    if len(re.findall("[\0-\x08]", "".join(sample))) > sum(map(len, sample)) / 20:
+    start = "".join(sample)
+    if _JSON_OR_MARKUP.match(start) or len(re.findall("[\0-\x08]", start)) > len(start) / 20:
         raise ValueError("This is not a CSV, Excel, SPSS or Stata file. Save it as one of those.")
     widths = {separator: _width(sample, separator) for separator in SEPARATORS}
     widest = max(widths.values())
