@@ -1,10 +1,11 @@
 """A figure with its caption, and what the studies' figures have in common."""
 
+import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from io import BytesIO
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -53,6 +54,12 @@ def nothing_to_draw(reason: str) -> Plot:
     return Plot(reason, figure)
 
 
+def wrapped(text: str, inches: float) -> str:
+    """A title or label in lines of that length, never broken at an equals sign."""
+    lines = textwrap.wrap(text.replace(" = ", "\0=\0"), max(int(inches / 0.075), 1))
+    return "\n".join(as_mathtext(line.replace("\0", " ")) for line in lines)
+
+
 def series_style(index: int) -> dict[str, Any]:
     """A colour and a marker, paired anew once the palette has been used up."""
     lap, place = divmod(index, len(PALETTE))
@@ -77,9 +84,8 @@ def heatmap(
     import seaborn as sns
 
     # Seaborn draws the whole figure to look for overlapping labels, unless it is hidden.
-    axes.figure.set_visible(False)
-    engine = axes.figure.get_layout_engine()
-    axes.figure.set_layout_engine("none")
+    figure = cast(Figure, axes.figure)
+    figure.set(visible=False, layout_engine="none")
     sns.heatmap(
         shares,
         ax=axes,
@@ -91,13 +97,12 @@ def heatmap(
         xticklabels=False,
         yticklabels=False,
     )
-    axes.figure.set_layout_engine(engine)
-    axes.figure.set_visible(True)
+    figure.set(visible=True, layout_engine="constrained")
     for (i, j), share in np.ndenumerate(shares):
         if not np.isnan(share):
             colour = "white" if share > 0.6 else INK if share else GREY
-            centred = {"ha": "center", "va": "center_baseline", "in_layout": False}
-            axes.text(j + 0.5, i + 0.5, texts[i, j], color=colour, size=7, **centred)
+            centred: dict[str, Any] = {"ha": "center", "va": "center_baseline", "in_layout": False}
+            axes.text(j + 0.5, i + 0.5, str(texts[i, j]), color=colour, size=7, **centred)
     axes.set_xticks(np.arange(len(columns)) + 0.5, map(as_mathtext, columns))
     axes.set_yticks(np.arange(len(rows)) + 0.5, map(as_mathtext, rows), rotation=0)
     axes.tick_params(length=0, labelsize=8)

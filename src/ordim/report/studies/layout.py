@@ -36,7 +36,7 @@ class Layout:
 
     @property
     def columns(self) -> list[Column]:
-        return [Column(cell_name(cell[-1:]), cell_name(cell[:-1])) for cell in self.across]
+        return [Column(cell_name(c[-1:]) or "All", cell_name(c[:-1])) for c in self.across]
 
     def line(self, block: Cell) -> list[Cell]:
         """The study's cells along one block."""

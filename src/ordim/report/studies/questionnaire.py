@@ -130,7 +130,7 @@ def _trace_plot(study: Study, method: str) -> Plot | None:
 
 
 def _loadings_table(study: Study, shown: Shown) -> Table:
-    run, groups, placed = shown.run, {}, set()
+    run, groups, placed = shown.run, {}, set[int]()
     for k, trait in enumerate(run.traits):
         items = shown.items_of(k)
         groups[trait] = [f"{number(run.loadings[j, k], 2)} ({run.items[j]})" for j in items]

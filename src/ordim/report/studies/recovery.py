@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.ticker import PercentFormatter
 
 from ordim.report.studies import labels
@@ -15,6 +16,7 @@ from ordim.report.studies.figure import (
     nothing_to_draw,
     panels,
     series_style,
+    wrapped,
 )
 from ordim.report.studies.labels import ABSENT, METRICS, as_mathtext, cell_name, metric_name
 from ordim.report.studies.layout import Layout, cpu_table, replicates_note, run_notes
@@ -143,21 +145,24 @@ def _plots(study: Study) -> Iterator[Plot]:
         width = max(WIDTH, WIDTH * len(layout.across) / FIGURE_COLUMNS)
         height = 1.3 + 1.4 * len(metrics)
         figure, axes = panels(len(metrics), len(blocks), height, width, sharex=True, sharey="row")
-        handles = {}
+        handles: dict[str, Line2D] = {}
         for (i, j), panel in np.ndenumerate(axes):
             handles |= _draw_metric(panel, study, layout, blocks[j], metrics[i])
         for panel, metric in zip(axes[:, 0], metrics, strict=True):
-            panel.set_ylabel(as_mathtext(metric_name(metric)))
+            panel.set_ylabel(wrapped(metric_name(metric), 1.3))
         for j, block in enumerate(blocks):
-            axes[0, j].set_title(_wrapped(cell_name(block), width / len(blocks)))
+            axes[0, j].set_title(wrapped(cell_name(block), width / len(blocks) - 0.4))
             _label_cells(axes[-1, j], layout.across, width / len(blocks))
         legend_above(figure, {m: handles[m] for m in study.methods if m in handles})
         caption = f"{study.title}: accuracy and errors, ± 2 Monte Carlo standard errors."
         yield Plot(" ".join([caption, *run_notes(study, study.methods)]), figure)
 
 
-def _draw_metric(panel: Axes, study: Study, layout: Layout, block: Cell, metric: str) -> dict:
+def _draw_metric(
+    panel: Axes, study: Study, layout: Layout, block: Cell, metric: str
+) -> dict[str, Line2D]:
     handles = {}
+    unordered = "scenario" in dict(layout.across[0][-1:])
     for index, method in enumerate(study.methods):
         found = [study.measured(method, cell, metric) for cell in layout.line(block)]
         values, errors = np.array([m[:2] if m else (np.nan, np.nan) for m in found]).T
@@ -167,7 +172,7 @@ def _draw_metric(panel: Axes, study: Study, layout: Layout, block: Cell, metric:
             limits = (0, 1) if metric == "acc" else (-np.inf, np.inf)
             style = series_style(index)
             panel.vlines(x, *np.clip([y - reach, y + reach], *limits), color=style["color"], lw=0.7)
-            (handles[method],) = panel.plot(x, y, lw=1, markersize=3.5, **style)
+            (handles[method],) = panel.plot(x, y, lw=0 if unordered else 1, markersize=3.5, **style)
     panel.grid(axis="y")
     if metric == "acc":
         panel.set_ylim(-0.05, 1.05)
@@ -183,8 +188,7 @@ def _spans(across: Sequence[Cell]) -> dict[Cell, list[int]]:
 def _label_cells(panel: Axes, across: Sequence[Cell], inches: float) -> None:
     """The inner axis's values as ticks, and the outer one's in a row below them."""
     inner = [as_mathtext(cell[-1][1]) if cell else "" for cell in across]
-    upright = 0.09 * max(map(len, inner)) * len(inner) < inches - 0.6
-    panel.set_xticks(range(len(inner)), inner, rotation=0 if upright else 90, size=8)
+    panel.set_xticks(range(len(inner)), inner, rotation=_rotation(inner, inches), size=8)
     panel.set_xlim(-0.6, len(inner) - 0.4)
     names = [labels.axis_name(axis) for axis, _ in across[0]]
     if len(names) < 2:
@@ -192,10 +196,14 @@ def _label_cells(panel: Axes, across: Sequence[Cell], inches: float) -> None:
         return
     spans = _spans(across)
     outer = panel.secondary_xaxis(0)
-    outer.set_xticks([np.mean(s) for s in spans.values()], [as_mathtext(t[0][1]) for t in spans])
-    outer.tick_params(length=0, pad=20 if upright else 12 + 5.5 * max(map(len, inner)))
-    outer.set_xlabel(f"{names[1]}, within {names[0]}")
+    values = [as_mathtext(top[0][1]) for top in spans]
+    middles = [np.mean(span) for span in spans.values()]
+    outer.set_xticks(middles, values, rotation=_rotation(values, inches))
+    outer.tick_params(
+        length=0, pad=12 + 5.5 * max(map(len, inner)) if _rotation(inner, inches) else 20
+    )
+    outer.set_xlabel(wrapped(f"{names[1]}, within {names[0]}", inches))
 
 
-def _wrapped(title: str, inches: float) -> str:
-    return as_mathtext(title).replace(", ", ",\n" if 0.085 * len(title) > inches else ", ")
+def _rotation(ticks: Sequence[str], inches: float) -> int:
+    return 0 if 0.08 * max(map(len, ticks)) * len(ticks) < inches - 0.6 else 90

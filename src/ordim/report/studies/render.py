@@ -5,6 +5,7 @@ import shutil
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from pathlib import Path
+from typing import TypeGuard
 
 import matplotlib
 
@@ -65,7 +66,7 @@ def render(results: Path, figures: Path, pdf: bool = True) -> list[str]:
     return lines
 
 
-def _is_exhibit(part: Part) -> bool:
+def _is_exhibit(part: Part) -> TypeGuard[Table | Plot]:
     return isinstance(part, Plot) or (isinstance(part, Table) and not part.prose)
 
 

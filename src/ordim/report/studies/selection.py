@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Rectangle
 
-from ordim.report.studies.figure import WIDTH, Plot, heatmap, nothing_to_draw, panels
-from ordim.report.studies.labels import as_mathtext, cell_name, number, percent
+from ordim.report.studies.figure import Plot, heatmap, nothing_to_draw, panels, wrapped
+from ordim.report.studies.labels import cell_name, number, percent
 from ordim.report.studies.layout import cpu_table, method_table, replicates_note, run_notes
 from ordim.report.studies.results import Cell, Study, project
 from ordim.report.studies.table import Table
@@ -39,16 +39,20 @@ def _plot(study: Study, cells: Sequence[Cell]) -> Plot:
         "paper": [m for m in study.methods if m in PAPERS_METHODS],
         "added here": [m for m in study.methods if m not in PAPERS_METHODS],
     }
+    seen = (study.rows["k_hat"] - study.rows["k_true"]).dropna().astype(int)
+    reach = min(seen.min(), -1), max(seen.max(), 1)
     across = min(len(cells), 2)
     down = -(-len(cells) // across)
-    height = 0.3 + down * (0.55 + 0.145 * (len(study.methods) + 1))
-    figure, axes = panels(down, across, height, WIDTH if across > 1 else 0.7 * WIDTH)
+    inches = max(2.9, 0.27 * (2 + np.ptp(np.clip(reach, -REACH, REACH))))
+    height = 0.3 + down * (0.65 + 0.145 * (len(study.methods) + 1))
+    width = 0.4 + 0.065 * max(map(len, study.methods)) + across * inches
+    figure, axes = panels(down, across, height, width)
     varying = [axis for axis in study.axes if len(project(study.cells, [axis])) > 1]
     for panel, letter, cell in zip(axes.flat, ascii_lowercase, cells, strict=False):
-        _draw_cell(panel, study, cell, groups)
+        _draw_cell(panel, study, cell, groups, *reach)
         name = cell_name(project([cell], varying or study.axes)[0])
-        name = as_mathtext(name).replace(", ", ",\n" if len(name) > 36 else ", ")
-        panel.set_title(f"({letter}) {name}")
+        panel.set_title(wrapped(f"({letter}) {name}", inches - 0.3))
+        panel.tick_params(labelleft=panel in axes[:, 0])
     for panel in axes.flat[len(cells) :]:
         panel.set_axis_off()
     caption = (
@@ -58,19 +62,19 @@ def _plot(study: Study, cells: Sequence[Cell]) -> Plot:
     return Plot(" ".join([caption, *run_notes(study, study.methods)]), figure)
 
 
-def _draw_cell(panel: Axes, study: Study, cell: Cell, groups: dict[str, list[str]]) -> None:
+def _draw_cell(
+    panel: Axes, study: Study, cell: Cell, groups: dict[str, list[str]], low: int, high: int
+) -> None:
+    """The columns run from `low` to `high`, counted from the true dimension."""
     apart = all(groups.values())
     rows = [*groups["paper"], *[""] * apart, *groups["added here"]]
     truths = {k for m in study.methods for k in study.fits(m, [cell])["k_true"]}
-    # Where each replicate has a truth of its own, the columns count from it.
+    # Where each replicate has a truth of its own, the columns are labelled by their distance.
     truth = int(truths.pop()) if len(truths) == 1 else None
-    origin = truth or 0
-    everywhere = (study.rows["k_hat"] - study.rows["k_true"]).dropna().astype(int)
-    low, high = min(everywhere.min(), -1), max(everywhere.max(), 1)
     if truth is not None:
         low = max(low, -truth)
     misses = np.arange(max(low, -REACH), min(high, REACH) + 1)
-    columns = [number(origin + miss, 0) for miss in misses]
+    columns = [number((truth or 0) + miss, 0) for miss in misses.tolist()]
     columns[0] = "≤" * bool(low < -REACH) + columns[0]
     columns[-1] = "≥" * bool(high > REACH) + columns[-1]
 

@@ -12,8 +12,8 @@ from ordim.report.studies.table import Block, Column, Table, stub_columns
 from ordim.report.style import GREY
 
 CAVEAT = (
-    "The paper says neither which 3,000 respondents it took nor how it rotated its loadings. Ours "
-    "are one run's, rotated toward the key, so a difference has no Monte Carlo error."
+    "The paper says neither which 3,000 respondents it took nor how it matched its columns to the "
+    "domains. Ours are one run's, rotated toward the key, so a difference has no Monte Carlo error."
 )
 
 
@@ -21,12 +21,15 @@ def primary_loadings(study: Study, method: str) -> pd.DataFrame:
     """The published loadings, with ours and the item's mean answer where the run has them."""
     table = published("ipip_loadings").rename(columns={"loading": "paper"})
     table.index = pd.Index([f"I{item}" for item in table["item"]])
-    table[["ours", "mean"]] = np.nan
+    table[["ours", "unrotated", "mean"]] = np.nan
     if shown := shown_run(study, method):
         items = np.char.upper(shown.run.items)
         table["mean"] = pd.Series(shown.run.item_means, items)
+        unrotated = np.abs(shown.run.loadings @ shown.run.rotation.T)
         for k, trait in enumerate(shown.run.traits):
-            table.loc[table["domain"] == trait, "ours"] = pd.Series(shown.run.loadings[:, k], items)
+            own, nearest = table["domain"] == trait, np.abs(shown.run.rotation[:, k]).argmax()
+            table.loc[own, "ours"] = pd.Series(shown.run.loadings[:, k], items)
+            table.loc[own, "unrotated"] = pd.Series(unrotated[:, nearest], items)
     return table
 
 
@@ -39,6 +42,7 @@ def agreement(loadings: pd.DataFrame) -> pd.DataFrame:
             "paper": items["paper"].mean(),
             "ours": items["ours"].mean(),
             "r": items["paper"].corr(items["ours"]),
+            "r_unrotated": items["paper"].corr(items["unrotated"]),
             "shared": items["ours"].nlargest(TOP_ITEMS).index.isin(theirs).sum(),
             "paper_with_mean": items["paper"].corr(items["mean"]),
             "ours_with_mean": items["ours"].corr(items["mean"]),
@@ -72,11 +76,14 @@ def agreement_table(loadings: dict[str, pd.DataFrame]) -> Table:
     columns = [
         *stub_columns("Domain"),
         *(Column(side, "Mean loading") for side in sides),
-        Column("Correlation"),
+        *(Column(form, "r with paper") for form in ("Rotated", "Unrotated")),
         Column("Top five shared"),
         *(Column(side, "r with mean answer") for side in sides),
     ]
-    why = "A high r with the items' mean answers suggests a trait that has absorbed those means."
+    why = (
+        "Unrotated takes the sizes of the loadings in the sampler's nearest column. A high r with "
+        "the items' mean answers suggests a trait that has absorbed those means."
+    )
     caption = "The IPIP-NEO: published primary loadings and ours, by domain."
     return Table(caption, columns, blocks, notes=[CAVEAT, why])
 

@@ -1,5 +1,6 @@
 """Which of a run's studies, methods and cells are the paper's, and what the paper got there."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import product
@@ -83,7 +84,10 @@ class Matched:
             if "coss" in study.methods:
                 papers |= {k: v for k, v in SETTINGS[name].items() if k not in study.axes}
                 ours |= plugins.defaults("coss") | study.settings("coss")
-            if name == "ipip":
+            if name in GRIDS:
+                papers["cells"] = math.prod(map(len, GRIDS[name]))
+                ours["cells"] = sum(_design(study, cell) is not None for cell in study.cells)
+            else:
                 papers["respondents"] = 3000
                 ours["respondents"] = study.spec.get("respondents", "all")
             changes = [f"{k}: {ours[k]} (paper: {v})" for k, v in papers.items() if ours[k] != v]

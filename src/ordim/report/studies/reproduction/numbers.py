@@ -38,7 +38,7 @@ MISPRINTS = (
 
 def compare(matched: Matched, mhrm: str = "mhrm") -> pd.DataFrame:
     """A row for each published number that this run has too. `mhrm` stands for the paper's."""
-    rows = []
+    rows: list[tuple] = []
     for name in TABLES:
         for method, table in published(name).groupby("method", sort=False):
             series = matched.series(name, mhrm if method == "mhrm" else str(method))

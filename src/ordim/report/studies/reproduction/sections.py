@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ordim.report.studies.labels import listed
-from ordim.report.studies.page import Section
+from ordim.report.studies.page import Part, Section
 from ordim.report.studies.reproduction import ipip, numbers, verdicts
 from ordim.report.studies.reproduction.claims import CLAIMS
 from ordim.report.studies.reproduction.matching import Matched
@@ -44,8 +44,12 @@ def findings(matched: Matched) -> Iterator[Section]:
     if compared.empty:
         yield Section("Agreement", [*opening, "It has no cell of the paper's Tables 1 and 2."])
     else:
-        missed = numbers.disagreements(compared) or "No entry misses its yardstick."
-        measures = [numbers.yardsticks(matched, compared), numbers.scatter(compared), missed]
+        missed: Part = numbers.disagreements(compared) or "No entry misses its yardstick."
+        measures: list[Part] = [
+            numbers.yardsticks(matched, compared),
+            numbers.scatter(compared),
+            missed,
+        ]
         yield Section("Agreement", [*opening, *measures])
     yield _claims(matched)
     if study := matched.ipip:
