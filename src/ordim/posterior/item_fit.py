@@ -15,8 +15,9 @@ from ordim.model.responses import MISSING, Responses
 
 ALPHA = 0.01
 MIN_ANSWERS = 50
-SWEEPS = 6
-BLOCK = 200_000  # answers held at a time
+FOLDS = 8
+SWEEPS = 3
+BLOCK = 50_000  # answers held at a time
 FAR = 1e3  # stands in for the infinite outer thresholds
 TINY = 1e-12
 
@@ -61,34 +62,60 @@ def item_fit(
 def predict_from_others(
     codes: np.ndarray, loadings: np.ndarray, cuts: np.ndarray, link: str
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The mean and variance of each z'β, given the respondent's answers to the other items.
+    """The mean and variance of each z'β, given the respondent's answers to the other folds.
 
-    Expectation propagation (Minka, 2001) swaps each answer's likelihood for a normal one with some
-    precision and pull, which can then be divided out.
+    Dividing an item out of one joint approximation is cheaper, but leaves a trace of its own
+    answer, for which the test then flags the sound items of a short scale.
     """
-    q, k = loadings.shape
-    answered = codes != MISSING
+    q = len(loadings)
+    means, variances = np.empty((2, *codes.shape))
+    # Shuffled, as questionnaires often take their traits in turn.
+    for fold in np.array_split(np.random.default_rng(0).permutation(q), min(q, FOLDS)):
+        others = np.delete(np.arange(q), fold)
+        posterior = _propagate(codes[:, others], loadings[others], cuts[others], link)
+        means[:, fold], variances[:, fold] = _predictors(*posterior, loadings[fold])
+    return means, variances
+
+
+def _propagate(
+    codes: np.ndarray, loadings: np.ndarray, cuts: np.ndarray, link: str
+) -> tuple[np.ndarray, np.ndarray]:
+    """The scores' means and covariances, by expectation propagation (Minka, 2001).
+
+    Each answer's likelihood is swapped for a normal one, with some precision and pull.
+    """
+    (n, q), k = codes.shape, loadings.shape[1]
     bounds = cuts[np.arange(q), np.stack([codes, codes + 1])]
-    products = (loadings[:, :, None] * loadings[:, None, :]).reshape(q, k * k)
-    precision, pull, means = np.zeros((3, *codes.shape))
-    variances = means + np.sum(loadings**2, axis=1)
+    precision, pull = np.zeros((2, n, q))
+    scores, covariances = np.zeros((n, k)), np.tile(np.eye(k), (n, 1, 1))
     for _ in range(SWEEPS):
-        mass, density, bend = (
-            part[1] - part[0] for part in _curves(bounds, means, variances, link)
-        )
-        usable = answered & (mass > TINY)
+        means, variances = _predictors(scores, covariances, loadings)
+        rest = np.maximum(1 - variances * precision, TINY)
+        means, variances = (means - variances * pull) / rest, variances / rest
+
+        mass, density, bend = (high - low for low, high in _curves(bounds, means, variances, link))
+        usable = (codes != MISSING) & (mass > TINY)
         mass = np.maximum(mass, TINY)
         slope = np.where(usable, -density / mass, 0)
         curvature = np.where(usable, np.maximum(slope**2 - bend / mass, 0), 0)
         shrinkage = np.maximum(1 - variances * curvature, TINY)
         precision, pull = curvature / shrinkage, (slope + means * curvature) / shrinkage
 
-        covariances = np.linalg.inv(np.eye(k) + (precision @ products).reshape(-1, k, k))
+        covariances = np.linalg.inv(np.eye(k) + (precision @ _products(loadings)).reshape(n, k, k))
         scores = np.einsum("ihl,il->ih", covariances, pull @ loadings)
-        joint = covariances.reshape(-1, k * k) @ products.T
-        others = np.maximum(1 - joint * precision, TINY)
-        means, variances = (scores @ loadings.T - joint * pull) / others, joint / others
-    return means, variances
+    return scores, covariances
+
+
+def _predictors(
+    scores: np.ndarray, covariances: np.ndarray, loadings: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    return scores @ loadings.T, covariances.reshape(len(scores), -1) @ _products(loadings).T
+
+
+def _products(loadings: np.ndarray) -> np.ndarray:
+    """Each item's ββ', as a row."""
+    q, k = loadings.shape
+    return (loadings[:, :, None] * loadings[:, None, :]).reshape(q, k * k)
 
 
 def _curves(

@@ -4,7 +4,6 @@ import warnings
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ordim.io.reading import read_like
 from ordim.model.estimate import Estimate
@@ -23,14 +22,13 @@ def score_respondents(
 
 
 def _match(fitted: Responses, source: Any, missing: Any) -> Responses:
-    if isinstance(source, Responses):
-        if (source.items, source.categories, missing) == (fitted.items, fitted.categories, None):
-            return source
-        # Back to the user's own answers, as the same code may stand for another answer here.
-        columns = zip(source.items, source.categories, source.codes.T, strict=True)
-        source = pd.DataFrame(
-            {item: pd.Series([*labels, None]).to_numpy()[codes] for item, labels, codes in columns}
-        )
+    if (
+        isinstance(source, Responses)
+        and (source.items, source.categories) == (fitted.items, fitted.categories)
+        and missing is None
+    ):
+        return source
+    missing = fitted.missing if missing is None else missing
     matched = read_like(source, fitted.items, fitted.categories, missing)
     for warning in matched.warnings:
         warnings.warn(warning, stacklevel=4)

@@ -3,7 +3,6 @@
 import json
 import tempfile
 import zipfile
-import zlib
 from dataclasses import fields
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from ordim.model.responses import Responses
 FORMAT = 1
 FILE_NAME = "fit.npz"
 
-_DAMAGE = (ValueError, LookupError, TypeError, EOFError, zipfile.BadZipFile, zlib.error)
+_DAMAGE = (ValueError, LookupError, TypeError, RuntimeError, EOFError, OSError, zipfile.BadZipFile)
 
 
 def write(
@@ -26,19 +25,21 @@ def write(
     values = {field.name: getattr(estimate, field.name) for field in fields(estimate)}
     arrays = {f"draws.{name}": draws for name, draws in values.pop("draws").items()}
     arrays |= {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    arrays["codes"] = responses.codes
     header = {
         "format": FORMAT,
         "ordim": ordim.__version__,
+        "arrays": list(arrays),  # or a damaged index could drop one unnoticed
         "method": method,
         "settings": settings,
         "estimate": {name: value for name, value in values.items() if name not in arrays},
         "items": responses.items,
         "categories": responses.categories,
+        "missing": responses.missing,
         "notes": responses.notes,
         "warnings": responses.warnings,
     }
     arrays["header"] = np.array(json.dumps(header, default=plain).encode())
-    arrays["codes"] = responses.codes
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".ordim-") as staging:
         draft = Path(staging, FILE_NAME)
@@ -55,10 +56,12 @@ def read(folder: Path) -> tuple[Estimate, Responses, str, dict[str, Any]]:
     try:
         with path.open("rb") as file:
             archive = np.lib.npyio.NpzFile(file, allow_pickle=False)
+            if archive.zip.testzip():
+                raise ValueError("a checksum does not match")
             header = json.loads(archive["header"].item())
             if header["format"] <= FORMAT:
-                return _rebuild(header, dict(archive))
-    except (*_DAMAGE, NotImplementedError, OSError) as error:
+                return _rebuild(header, {name: archive[name] for name in header["arrays"]})
+    except _DAMAGE as error:
         raise ValueError(
             f"Cannot read {path}: it is damaged, or not a saved fit ({error}). "
             "Restore it from a copy, or fit again."
@@ -76,13 +79,11 @@ def plain(value: Any) -> Any:
 def _rebuild(
     header: dict[str, Any], arrays: dict[str, np.ndarray]
 ) -> tuple[Estimate, Responses, str, dict[str, Any]]:
-    del arrays["header"]
     responses = Responses(
         arrays.pop("codes"),
         tuple(header["items"]),
         tuple(tuple(labels) for labels in header["categories"]),
-        tuple(header["notes"]),
-        tuple(header["warnings"]),
+        **{name: tuple(header[name]) for name in ("missing", "notes", "warnings")},
     )
     drawn = [name for name in arrays if name.startswith("draws.")]
     draws = {name.removeprefix("draws."): arrays.pop(name) for name in drawn}

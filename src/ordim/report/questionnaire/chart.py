@@ -49,13 +49,14 @@ class Chart:
 
     @property
     def x_ticks(self) -> list[tuple[int, str]]:
-        ticks = _ticks(self.x_range, most=9 if self.x_range[1] < 100 else 5, finest=1)
+        room = 36 if self.x_range[1] < 100 else 60
+        ticks = _ticks(self.x_range, most=self.width // room, finest=1)
         return [(round(float(self._x(at))), f"{at:,.0f}".replace("-", "−")) for at in ticks]
 
     @property
     def y_ticks(self) -> list[tuple[int, str]]:
         finest = 1 if self.y_format == ".0f" else 0.01
-        ticks = _ticks(self.y_range, most=self.height // 40, finest=finest)
+        ticks = _ticks(self.y_range, most=self.height // 30, finest=finest)
         return [(round(float(self._y(at))), f"{at:{self.y_format}}") for at in ticks]
 
     def _x(self, x: ArrayLike) -> np.ndarray:
