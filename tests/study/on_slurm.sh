@@ -4,7 +4,7 @@
 #     sudo tests/study/on_slurm.sh [CONFIG]        # config/quick.yaml by default
 #
 # It needs Debian's slurm-wlm, munge and iproute2. The cluster lives in namespaces of its own, with
-# no network but loopback, and ends with this script. SLURM_VENV names an environment to reuse.
+# no network but loopback, and ends with this script. CLUSTER_VENV names an environment to reuse.
 set -euo pipefail
 
 project=$(realpath "$(dirname "$0")/../..")
@@ -12,14 +12,14 @@ config=$(realpath "${1:-$project/config/quick.yaml}")
 
 if [[ -z ${CLUSTER:-} ]]; then
     CLUSTER=$(mktemp -d)
-    export CLUSTER SLURM_VENV=${SLURM_VENV:-$CLUSTER/venv}
+    export CLUSTER CLUSTER_VENV=${CLUSTER_VENV:-$CLUSTER/venv}
     # Not in .venv: with no controller in reach, the executor slows every start of Snakemake.
-    if [[ ! -d $SLURM_VENV ]]; then
-        python3 -m venv "$SLURM_VENV"
-        "$SLURM_VENV/bin/pip" install --quiet --editable "$project[slurm]"
+    if [[ ! -d $CLUSTER_VENV ]]; then
+        python3 -m venv "$CLUSTER_VENV"
+        "$CLUSTER_VENV/bin/pip" install --quiet --editable "$project[slurm]"
     fi
     echo "Working in $CLUSTER"
-    exec unshare --net --uts --pid --fork --kill-child --mount-proc bash "$0" "$config"
+    exec unshare --net --mount --uts --pid --fork --kill-child --mount-proc bash "$0" "$config"
 fi
 
 cd "$CLUSTER"
@@ -28,9 +28,11 @@ hostname localhost
 ip link set lo up
 ip address add 127.0.0.2/8 dev lo # or getaddrinfo takes the machine to have no IPv4
 
-export SLURM_CONF=$CLUSTER/slurm.conf PATH=$SLURM_VENV/bin:$PATH
+export PATH=$CLUSTER_VENV/bin:$PATH
 mkdir state spool
-cat >"$SLURM_CONF" <<CONF
+# The executor unsets SLURM_CONF, so the file must be in its usual place. Only we see this mount.
+mount --types tmpfs tmpfs /etc/slurm
+cat >/etc/slurm/slurm.conf <<CONF
 ClusterName=ordim
 SlurmctldHost=localhost(127.0.0.1)
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
@@ -45,6 +47,7 @@ SlurmdLogFile=$CLUSTER/slurmd.log
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
+MinJobAge=86400
 SelectType=select/cons_tres
 SelectTypeParameters=CR_Core_Memory
 SlurmdParameters=config_overrides

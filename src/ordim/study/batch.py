@@ -19,7 +19,16 @@ from ordim.study.store import Row, Store
 from ordim.study.task import Task, digest
 
 _TINY_CELL = {"n": 100, "q": 8, "k0": 2}
-_SHORT_RUN = {"iterations": 60, "burn_in": 20, "thin": 1, "n_dimensions": 2}
+SHORT_RUN = {
+    "n_dimensions": 2,
+    "iterations": 60,
+    "burn_in": 20,
+    "thin": 1,
+    "averaged": 20,
+    "max_iterations": 60,
+    "candidates": [1, 2],
+    "fold_iterations": 30,
+}
 _CODE_PATHS = ("link", "correlations")  # the settings that decide which kernels run
 
 
@@ -45,7 +54,7 @@ def rehearsals(tasks: Iterable[Task]) -> list[Task]:
     for task in tasks:
         if not plugins.is_plugin(task.estimator):
             known = plugins.defaults(task.estimator)
-            settings = {name: value for name, value in _SHORT_RUN.items() if name in known}
+            settings = {name: value for name, value in SHORT_RUN.items() if name in known}
             settings |= {name: task.settings[name] for name in _CODE_PATHS if name in task.settings}
             tiny[digest([task.estimator, settings])] = replace(
                 task, generator="simulate", cell=_TINY_CELL, settings=settings, metrics=["measure"]
@@ -86,8 +95,12 @@ def _attempt(task: Task, time_limit: float | None) -> list[Row] | OSError | int:
     process.start()
     sender.close()
     try:
-        return receiver.recv()
-    except (EOFError, OSError):
+        # The pipe does not close with the process if that has left children of its own.
+        while process.is_alive() and not receiver.poll(1):
+            pass
+        with suppress(EOFError, OSError):
+            if receiver.poll():
+                return receiver.recv()
         process.join()
         return process.exitcode or 0
     finally:

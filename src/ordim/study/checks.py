@@ -5,9 +5,22 @@ from collections.abc import Collection
 from functools import cache
 from typing import Any
 
+from ordim.methods import ESTIMATORS
 from ordim.study import plugins
 from ordim.study.schema import unknown, validate
 from ordim.study.task import QUESTIONNAIRE, TRUTH
+
+
+def check_methods(methods: dict[str, dict[str, Any]]) -> None:
+    """Also those that no study runs: a misspelt label is one of them."""
+    for label, method in methods.items():
+        if "estimator" not in method and label not in ESTIMATORS:
+            raise ValueError(
+                f"methods.{label}: 'estimator' is missing. Name one, or correct the label."
+            )
+        estimator = method.get("estimator", label)
+        if not plugins.is_plugin(estimator) and estimator not in ESTIMATORS:
+            raise unknown(f"methods.{label}.estimator", "function", estimator, ESTIMATORS)
 
 
 def check_function(name: str, ours: Collection[str], where: str) -> None:
@@ -51,6 +64,8 @@ def check_settings(
 
 
 def _check_names(function: str, known: dict[str, Any], given: dict[str, Any], where: str) -> None:
+    if not plugins.takes_seed(function):
+        raise ValueError(f"{where}: {function} must take a keyword argument `seed`.")
     for name in given:
         if name == "seed":
             raise ValueError(f"{where}.seed: every seed is derived from the top-level `seed`.")
@@ -66,17 +81,20 @@ def _check_values(estimator: str, encoded: str, where: str) -> None:
     settings = json.loads(encoded)
     validate(settings, "settings", where)
     settings = plugins.defaults(estimator) | settings
-    iterations, burn_in = settings.get("iterations"), settings.get("burn_in")
-    if iterations and burn_in and burn_in >= iterations:
-        raise ValueError(
-            f"{where}.burn_in ({burn_in}) must be less than iterations ({iterations}), "
-            "which includes it."
-        )
-    if iterations and settings.get("thin", 1) > iterations - (burn_in or iterations // 2):
-        raise ValueError(
-            f"{where}.thin ({settings['thin']}) keeps no draw after the burn-in. Lower it, or "
-            f"raise iterations ({iterations})."
-        )
+    for prefix in ("", "fold_"):
+        iterations, burn_in = settings.get(f"{prefix}iterations"), settings.get(f"{prefix}burn_in")
+        if iterations and burn_in and burn_in >= iterations:
+            raise ValueError(
+                f"{where}.{prefix}burn_in ({burn_in}) must be less than {prefix}iterations "
+                f"({iterations}), which include it."
+            )
+    if iterations := settings.get("iterations"):
+        burn_in = iterations // 2 if settings["burn_in"] is None else settings["burn_in"]
+        if settings.get("thin", 1) > iterations - burn_in:
+            raise ValueError(
+                f"{where}.thin ({settings['thin']}) keeps no draw after the burn-in. Lower it, or "
+                f"raise iterations ({iterations})."
+            )
 
 
 def _check_against_cell(settings: dict[str, Any], cell: dict[str, Any], where: str) -> None:

@@ -2,13 +2,15 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from datetime import date
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
 import yaml
 
 from ordim.study.files import TEMPLATE, read_json
-from ordim.study.schema import validate, with_defaults
+from ordim.study.schema import unknown, validate, with_defaults
 
 Config = dict[str, Any]
 
@@ -53,9 +55,9 @@ def resolve(base: Config, overrides: Mapping[str, Any]) -> Config:
     if type(config.get("name")) is int:
         config["name"] = str(config["name"])
     for method in _entries(config, "methods").values():
-        method.update(_numbers(method))
+        method.update(_as_meant(method))
     for study in _entries(config, "studies").values():
-        study.update({key: _numbers(study[key]) for key in study.keys() & _NUMERIC})
+        study.update({key: _as_meant(study[key]) for key in study.keys() & _NUMERIC})
         grid = _part(study, "grid")
         grid.update({axis: [value] for axis, value in grid.items() if not isinstance(value, list)})
     validate(config)
@@ -76,8 +78,12 @@ def _inherited(base: Config, overrides: Mapping[str, Any]) -> Config:
     """What is left of the base once the overrides have had their say."""
     base = _merge({}, base)
     studies, methods = _part(base, "studies"), _part(base, "methods")
+    named = _part(overrides, "studies")
+    for name in named.keys() - studies.keys():
+        if named[name] is None and get_close_matches(str(name), studies.keys() - named.keys()):
+            raise unknown("studies", "study", name, studies)
     if _entries(overrides, "studies"):
-        for name in studies.keys() - overrides["studies"].keys():
+        for name in studies.keys() - named.keys():
             del studies[name]
     for name, study in _entries(overrides, "studies").items():
         if _part(study, "grid").keys() >= {"n", "q", "k0"}:  # a whole design of its own
@@ -113,15 +119,15 @@ def _without_nulls(content: Config) -> Config:
     return kept
 
 
-def _numbers(value: Any) -> Any:
-    """YAML reads 5e-4 as text, and Snakemake does so with every number inside a --config."""
+def _as_meant(value: Any) -> Any:
+    """YAML reads 5e-4 as text and 2026-01-01 as a date; inside a --config, all numbers are text."""
     if isinstance(value, dict):
-        return {key: item if key in _TEXTS else _numbers(item) for key, item in value.items()}
+        return {key: item if key in _TEXTS else _as_meant(item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_numbers(item) for item in value]
+        return [_as_meant(item) for item in value]
     if isinstance(value, str) and _NUMBER.fullmatch(value):
         return int(value) if value.lstrip("+-").isdigit() else float(value)
-    return value
+    return str(value) if isinstance(value, date) else value
 
 
 def _part(content: Mapping[str, Any], key: str) -> Config:

@@ -13,9 +13,9 @@ _RATES = {
     "gibbs": (2.5, 20_000),
     "fast": (5, 2_000),
     "calibrated": (5, 3_000),
-    "mhrm": (40, 1_000),
-    "criteria": (60, 2_300),
-    "parallel_analysis": (30, 100),
+    "mhrm": (10, 1_000),
+    "criteria": (100, 2_300),
+    "parallel_analysis": (60, 100),
     "map": (100, 1),
     "ekc": (100, 1),
 }

@@ -7,6 +7,7 @@ from functools import cached_property
 from pathlib import Path
 
 from ordim.study import costs
+from ordim.study.checks import check_methods
 from ordim.study.config import Config, is_questionnaire
 from ordim.study.design import Entry, entries
 from ordim.study.files import read_json
@@ -36,6 +37,7 @@ class Plan:
     """A config held against the rows that exist. Making one checks it, and writes nothing."""
 
     def __init__(self, config: Config) -> None:
+        check_methods(config["methods"])
         self.config = config
         self.results = results_folder(config)
         self.store = Store(self.results)

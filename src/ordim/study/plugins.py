@@ -72,6 +72,11 @@ def takes_any_setting(name: str) -> bool:
 
 
 @cache
+def takes_seed(name: str) -> bool:
+    return takes_any_setting(name) or "seed" in inspect.signature(load(name)).parameters
+
+
+@cache
 def _import_file(path: Path) -> ModuleType:
     file = path.expanduser().resolve()
     spec = importlib.util.spec_from_file_location(f"ordim_plugin_{file.stem}", file)

@@ -36,16 +36,19 @@ def find_replicate(results: Path, config: Config, terms: list[str]) -> Replicate
         )
     line = matches[0]
     study = line["study"]
-    rules = read_json(results / study / "study.json")["rules"]
-    task = next(
+    rules = read_json(results / study / "study.json").get("rules", {})
+    tasks = [
         entry.task
         for entry in entries(config, study)
-        if line["method"] in rules[entry.label]
+        if line["method"] in rules.get(entry.label, [])
         and (entry.design | {"replicate": str(entry.task.replicate)}).items() <= line.items()
-    )
+    ]
+    if not tasks:
+        raise ValueError(f"The last run in {results} did not finish. Finish it, and replay then.")
     place = list(line)[: list(line).index("key")]
     rows = {row["rule"]: without_design(row) for row in lines if row["key"] in keys}
-    return Replicate(" ".join(f"{name}={line[name]}" for name in place), task, list(rows.values()))
+    description = " ".join(f"{name}={line[name]}" for name in place)
+    return Replicate(description, tasks[0], list(rows.values()))
 
 
 def differences(recorded: list[Row], replayed: list[Row]) -> list[str]:

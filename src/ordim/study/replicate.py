@@ -13,11 +13,14 @@ from typing import Any
 import numpy as np
 
 from ordim import __version__
+from ordim.model.arguments import require_count
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses
 from ordim.study import plugins
 from ordim.study.store import RECORD, Row
 from ordim.study.task import QUESTIONNAIRE, TRUTH, Task
+
+_TAKEN = {*RECORD, "method", "replicate", "acc", "mab", "under", "over"}
 
 
 def generate(task: Task) -> tuple[Responses, Any]:
@@ -52,8 +55,12 @@ def fit_rows(task: Task) -> list[Row]:
             "n_items": responses.n_items,
         }
         if broken := _not_finite(estimate, responses):
-            record |= {"status": "nan", "error": f"The estimate's {broken} is not finite."}
+            record |= {
+                "status": "not_finite",
+                "error": f"NaN or infinity in the estimate's {broken}.",
+            }
         else:
+            require_count("the estimate's n_dimensions", estimate.n_dimensions, least=0)
             record |= {"status": "ok", **_measures(task, estimate, responses, dataset)}
         rows.append(_row(task, record))
     return rows
@@ -71,7 +78,7 @@ def _measures(task: Task, estimate: Estimate, responses: Responses, dataset: Any
         values = plugins.load(name)(estimate, *truth)
         if not isinstance(values, Mapping):
             values = {name.rpartition(":")[2]: values}
-        if taken := values.keys() & {*RECORD, *measures}:
+        if taken := values.keys() & {*_TAKEN, *measures}:
             raise ValueError(f"{name} gives the metric {min(taken)!r}, and that name is taken")
         if plugins.is_plugin(name):
             values = {key: None if value is None else float(value) for key, value in values.items()}
@@ -82,14 +89,14 @@ def _measures(task: Task, estimate: Estimate, responses: Responses, dataset: Any
 def _not_finite(estimate: Estimate, responses: Responses) -> str | None:
     parts: dict[str, Any] = {
         "n_dimensions": estimate.n_dimensions,
-        "matrix of loadings": estimate.loadings,
-        "matrix of scores": estimate.scores,
+        "loadings": estimate.loadings,
+        "scores": estimate.scores,
         "dimension_probabilities": estimate.dimension_probabilities,
     }
     if estimate.thresholds is not None:
         thresholds = np.asarray(estimate.thresholds)
         used = np.arange(thresholds.shape[1]) < responses.n_categories[:, None] - 1
-        parts["matrix of thresholds"] = thresholds[used]
+        parts["thresholds"] = thresholds[used]
     given = {name: part for name, part in parts.items() if part is not None}
     return next((name for name, part in given.items() if not np.isfinite(part).all()), None)
 

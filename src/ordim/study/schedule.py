@@ -9,6 +9,7 @@ import math
 import shutil
 import time
 import uuid
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
 from pathlib import Path
@@ -18,8 +19,9 @@ from ordim.study.batch import rehearsals
 from ordim.study.collecting import is_current
 from ordim.study.config import Config, is_questionnaire
 from ordim.study.files import read_json, write_json
+from ordim.study.overview import failures
 from ordim.study.planning import Plan, results_folder
-from ordim.study.questionnaire_data import find_data
+from ordim.study.questionnaire_data import advice, find_data
 from ordim.study.task import Task
 
 ORDERS = Path(".snakemake/ordim")
@@ -77,6 +79,18 @@ class Schedule:
         studies = self.config["studies"].items()
         return [name for name, spec in studies if is_questionnaire(spec) and not find_data(spec)]
 
+    def closing_words(self, render_log: Path) -> str:
+        """Where the tables are, if this run drew them; what failed; and what was left out."""
+        drawn = (
+            render_log.exists() and render_log.stat().st_mtime >= Path(self.order).stat().st_mtime
+        )
+        lines = render_log.read_text(encoding="utf-8").splitlines() if drawn else []
+        finished = Plan(self.config)
+        lines += failures(finished)
+        for study in filter(finished.lacks_data, finished.studies):
+            lines.append(advice(study, self.config["studies"][study]))
+        return "".join(f"{line}\n" for line in lines)
+
     def _order_compilation(self, tasks: list[Task]) -> dict[str, str]:
         tiny, compiled = rehearsals(tasks), {}
         for number, shared in enumerate((True, False), start=1):
@@ -101,6 +115,6 @@ class Schedule:
         return math.ceil((_SLACK * seconds + self.config.get("time_limit", 0)) / 60) + 5
 
 
-def need(name: str) -> Any:
+def need(name: str) -> Callable[[Any], Any]:
     """For a rule: a function that looks a job's need up in its order."""
     return lambda wildcards: read_json(ORDERS / wildcards.run / f"{wildcards.job}.json")[name]
