@@ -102,6 +102,7 @@ def test_numbers_that_arrive_as_text_are_numbers():
     config = resolve(PAPER, recovery(grid={"n": ["200"]}) | {"methods": {"coss": {"x": "5e-2"}}})
     assert config["studies"]["recovery"]["grid"]["n"] == [200]
     assert config["methods"]["coss"]["x"] == 0.05
+    assert "ipip" not in resolve(PAPER, {"studies": {"ipip": "null"}})["studies"]
 
 
 def test_the_bounds_of_the_truth_follow_the_generator():

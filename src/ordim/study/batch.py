@@ -73,22 +73,21 @@ def warm_up(tasks: Iterable[Task]) -> None:
 
 def run_isolated(task: Task, time_limit: float | None) -> list[Row]:
     """The task's rows, whatever becomes of the process that makes them."""
-    # A process can be killed for reasons that are not its own, so it gets the same task twice.
-    for _ in range(2):
+    outcome = _attempt(task, time_limit)
+    # A process can be killed for reasons that are not its own, so the same task gets another.
+    if isinstance(outcome, int) and outcome != -signal.SIGALRM:
         outcome = _attempt(task, time_limit)
-        if isinstance(outcome, OSError):
-            raise outcome
-        if isinstance(outcome, list):
-            return outcome
-        if outcome == -signal.SIGALRM:
-            error = f"The fit passed its time limit of {time_limit:g} s."
-            return [failure_row(task, "timeout", error, time_limit)]
+    if isinstance(outcome, list):
+        return outcome
+    if outcome == -signal.SIGALRM:
+        error = f"The fit passed its time limit of {time_limit:g} s."
+        return [failure_row(task, "timeout", error, time_limit)]
     cause = signal.strsignal(-outcome) if outcome < 0 else f"exit code {outcome}"
     return [failure_row(task, "crash", f"The fit's process died: {cause}.")]
 
 
-def _attempt(task: Task, time_limit: float | None) -> list[Row] | OSError | int:
-    """What the process sent, or else its exit code."""
+def _attempt(task: Task, time_limit: float | None) -> list[Row] | int:
+    """The rows that the process sent, or else its exit code."""
     context = multiprocessing.get_context("fork")
     receiver, sender = context.Pipe(duplex=False)
     process = context.Process(target=_work, args=(task, time_limit, sender, receiver))
@@ -98,15 +97,17 @@ def _attempt(task: Task, time_limit: float | None) -> list[Row] | OSError | int:
         # The pipe does not close with the process if that has left children of its own.
         while process.is_alive() and not receiver.poll(1):
             pass
+        outcome = None
         with suppress(EOFError, OSError):
-            if receiver.poll():
-                return receiver.recv()
-        process.join()
-        return process.exitcode or 0
+            outcome = receiver.recv() if receiver.poll() else None
     finally:
         receiver.close()
         process.join(1)  # to let it flush what it printed
         process.kill()
+    if isinstance(outcome, OSError):
+        raise outcome
+    process.join()
+    return outcome or process.exitcode or 0
 
 
 def _work(task: Task, time_limit: float | None, sender: Connection, receiver: Connection) -> None:

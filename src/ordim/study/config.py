@@ -16,8 +16,8 @@ Config = dict[str, Any]
 
 BASE = Path("config/config.yaml")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_NUMERIC = {"grid", "scenarios", "settings", "replicates", "random_cells", "respondents"}
-_TEXTS = {"name", "title"}
+_WORDS = {"null": None, "true": True, "false": False}
+_TEXTS = {"name", "title", "methods", "data", "items", "key", "sha256"}
 
 
 def load(files: Sequence[Path] = ()) -> Config:
@@ -51,13 +51,9 @@ def resolve(base: Config, overrides: Mapping[str, Any]) -> Config:
     Where the overrides describe any study, the studies that they don't name are left out: nobody
     starts hours of fits by forgetting a null.
     """
-    config = _without_nulls(_merge(_inherited(base, overrides), overrides))
-    if type(config.get("name")) is int:
-        config["name"] = str(config["name"])
-    for method in _entries(config, "methods").values():
-        method.update(_as_meant(method))
+    overrides = _as_meant(overrides)
+    config = _without_nulls(_merge(_inherited(_as_meant(base), overrides), overrides))
     for study in _entries(config, "studies").values():
-        study.update({key: _as_meant(study[key]) for key in study.keys() & _NUMERIC})
         grid = _part(study, "grid")
         grid.update({axis: [value] for axis, value in grid.items() if not isinstance(value, list)})
     validate(config)
@@ -75,13 +71,12 @@ def is_questionnaire(study: Mapping[str, Any]) -> bool:
 
 
 def _inherited(base: Config, overrides: Mapping[str, Any]) -> Config:
-    """What is left of the base once the overrides have had their say."""
-    base = _merge({}, base)
+    """Take out of the base what the overrides have done away with."""
     studies, methods = _part(base, "studies"), _part(base, "methods")
     named = _part(overrides, "studies")
     for name in named.keys() - studies.keys():
         if named[name] is None and get_close_matches(str(name), studies.keys() - named.keys()):
-            raise unknown("studies", "study", name, studies)
+            raise unknown("studies", "study", name, studies)  # the one meant would run
     if _entries(overrides, "studies"):
         for name in studies.keys() - named.keys():
             del studies[name]
@@ -119,15 +114,19 @@ def _without_nulls(content: Config) -> Config:
     return kept
 
 
-def _as_meant(value: Any) -> Any:
-    """YAML reads 5e-4 as text and 2026-01-01 as a date; inside a --config, all numbers are text."""
-    if isinstance(value, dict):
-        return {key: item if key in _TEXTS else _as_meant(item) for key, item in value.items()}
+def _as_meant(value: Any, key: str = "") -> Any:
+    """Undo two quirks: YAML reads 5e-4 as text, and Snakemake so reads all inside a --config."""
+    if isinstance(value, Mapping):
+        return {name: _as_meant(item, name) for name, item in value.items()}
     if isinstance(value, list):
-        return [_as_meant(item) for item in value]
-    if isinstance(value, str) and _NUMBER.fullmatch(value):
+        return [_as_meant(item, key) for item in value]
+    if isinstance(value, date) or (key == "name" and type(value) is int):
+        return str(value)
+    if not isinstance(value, str) or key in _TEXTS:
+        return value
+    if _NUMBER.fullmatch(value):
         return int(value) if value.lstrip("+-").isdigit() else float(value)
-    return str(value) if isinstance(value, date) else value
+    return _WORDS.get(value, value)
 
 
 def _part(content: Mapping[str, Any], key: str) -> Config:

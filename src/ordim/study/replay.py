@@ -21,7 +21,7 @@ class Replicate:
 
 def find_replicate(results: Path, config: Config, terms: list[str]) -> Replicate:
     """Each term is `column=value`, or else a key."""
-    wanted = dict(term.split("=", 1) if "=" in term else ("key", term) for term in terms)
+    wanted = {name or "key": value for name, _, value in (term.rpartition("=") for term in terms)}
     lines = [
         {"study": study} | line
         for study in config["studies"]

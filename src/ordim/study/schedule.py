@@ -50,13 +50,12 @@ class Schedule:
         write_json(Path(self.order), self.config)
         compiled = self._order_compilation([task for batch in batches for task in batch.tasks])
         for number, batch in enumerate(batches, start=1):
+            estimators = {task.estimator for task in batch.tasks} & compiled.keys()
             done = self._write(
                 f"{batch.study}-{number}",
                 "fitted",
                 batch.tasks,
-                after=sorted(
-                    {compiled[t.estimator] for t in batch.tasks if t.estimator in compiled}
-                ),
+                after=sorted({compiled[estimator] for estimator in estimators}),
                 threads=batch.threads,
                 mem_mb=batch.megabytes,
                 runtime=self._minutes(batch.seconds),
@@ -73,7 +72,7 @@ class Schedule:
         """The order, unless config.json already describes just these studies."""
         wanted = self.config | {"studies": {name: self.config["studies"][name] for name in studies}}
         recorded = read_json(self.results / "config.json")
-        return [] if repr(recorded) == repr(wanted) else [self.order]
+        return [] if repr(recorded) == repr(wanted) else [self.order]  # the keys' order counts
 
     def without_files(self) -> list[str]:
         studies = self.config["studies"].items()
@@ -81,9 +80,8 @@ class Schedule:
 
     def closing_words(self, render_log: Path) -> str:
         """Where the tables are, if this run drew them; what failed; and what was left out."""
-        drawn = (
-            render_log.exists() and render_log.stat().st_mtime >= Path(self.order).stat().st_mtime
-        )
+        started = Path(self.order).stat().st_mtime
+        drawn = render_log.exists() and render_log.stat().st_mtime >= started
         lines = render_log.read_text(encoding="utf-8").splitlines() if drawn else []
         finished = Plan(self.config)
         lines += failures(finished)
@@ -92,7 +90,9 @@ class Schedule:
         return "".join(f"{line}\n" for line in lines)
 
     def _order_compilation(self, tasks: list[Task]) -> dict[str, str]:
-        tiny, compiled = rehearsals(tasks), {}
+        """By estimator, the file that says its kernels are compiled."""
+        tiny = rehearsals(tasks)
+        compiled: dict[str, str] = {}
         for number, shared in enumerate((True, False), start=1):
             if group := [task for task in tiny if (task.estimator in _SHARE_KERNELS) == shared]:
                 runtime = self._minutes(_COMPILE_SECONDS)
