@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -85,11 +83,18 @@ def test_reliability_is_the_squared_correlation_with_the_true_trait():
     data = ordim.simulate(3000, 6, 1, seed=1)
     estimate = ordim.Estimate(1, data.loadings, data.thresholds)
     fit = ordim.Fit(estimate, data.responses, "truth")
-    fit = replace(fit, estimate=replace(estimate, scores=fit.score(data.responses).to_numpy()))
     r = np.corrcoef(fit.scores["D1"], data.scores[:, 0])[0, 1]
     error = 2 * r * (1 - r**2) / np.sqrt(3000)
     assert fit.rotate().reliability["F1"] == pytest.approx(r**2, abs=3 * error)
     assert r - r**2 > 6 * error  # so the correlation itself would fail
+
+
+def test_a_respondent_with_no_answer_has_the_prior():
+    fit = example_fit()
+    fit.responses.codes[3] = -1
+    traits = fit.rotate()
+    assert np.flatnonzero((traits.scores == 0).all(axis=1)).tolist() == [3]
+    np.testing.assert_allclose(traits.score_sds.iloc[3], 1)
 
 
 def test_information_has_the_closed_form_of_binary_logistic_items():

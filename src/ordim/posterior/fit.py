@@ -16,7 +16,7 @@ from ordim.posterior import storage
 from ordim.posterior.item_fit import item_fit
 from ordim.posterior.parameters import parameters, threshold_table, to_arviz
 from ordim.posterior.residuals import residual_correlations
-from ordim.posterior.scoring import score_respondents
+from ordim.posterior.scoring import fitted_scores, score_respondents
 from ordim.posterior.traits import Traits, find_traits
 
 # Checks of fit use everyone, or as many respondents as these allow, whichever is more.
@@ -95,9 +95,10 @@ class Fit:
             return table.rename(columns=lambda t: f"{labels[t]}|{labels[t + 1]}")
         return table.rename(columns=lambda t: f"t{t + 1}")
 
-    @property
+    @cached_property
     def scores(self) -> pd.DataFrame:
-        return pd.DataFrame(self.estimate.scores, columns=self._dimensions)
+        means, _ = fitted_scores(self.estimate, self.responses)
+        return pd.DataFrame(means, columns=self._dimensions)
 
     @property
     def draws(self) -> dict[str, np.ndarray]:

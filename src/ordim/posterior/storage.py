@@ -54,9 +54,8 @@ def read(folder: Path) -> tuple[Estimate, Responses, str, dict[str, Any]]:
             f"There is no saved fit in {folder}. Give a folder that `ordim fit` or fit.save wrote."
         )
     try:
-        with path.open("rb") as file:
-            archive = np.lib.npyio.NpzFile(file, allow_pickle=False)
-            if archive.zip.testzip():
+        with zipfile.ZipFile(path) as zipped, np.load(path, allow_pickle=False) as archive:
+            if zipped.testzip():
                 raise ValueError("a checksum does not match")
             header = json.loads(archive["header"].item())
             if header["format"] <= FORMAT:
@@ -77,7 +76,7 @@ def plain(value: Any) -> Any:
 
 
 def _rebuild(
-    header: dict[str, Any], arrays: dict[str, np.ndarray]
+    header: dict[str, Any], arrays: dict[str, Any]
 ) -> tuple[Estimate, Responses, str, dict[str, Any]]:
     responses = Responses(
         arrays.pop("codes"),

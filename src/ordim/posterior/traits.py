@@ -14,7 +14,7 @@ from ordim.model.responses import MISSING, Responses
 from ordim.model.rotation import Rotated, rotate
 from ordim.posterior.key import read_key
 from ordim.posterior.parameters import INTERVAL, parameters, pooled
-from ordim.posterior.scoring import score_respondents
+from ordim.posterior.scoring import fitted_scores, score_respondents
 
 ROTATIONS = ("oblimin", "varimax", "geomin", "target")
 SALIENT = 0.3
@@ -77,19 +77,15 @@ class Traits:
     @property
     def scores(self) -> pd.DataFrame:
         """Posterior means, a row for each respondent."""
-        return self._turn_scores(self.estimate.scores)
+        return self._scored[0]
 
-    @cached_property
+    @property
     def score_sds(self) -> pd.DataFrame:
-        covariances = self.estimate.score_covariances
-        if covariances is None:
-            covariances = score_respondents(self.estimate, self.responses, self.responses)[1]
-        return self._turn_covariances(covariances)
+        return self._scored[1]
 
     def score(self, responses: Any, missing: Any = None) -> tuple[pd.DataFrame, pd.DataFrame]:
         """New respondents' scores and their posterior SDs. Items are matched by name."""
-        means, covariances = score_respondents(self.estimate, self.responses, responses, missing)
-        return self._turn_scores(means), self._turn_covariances(covariances)
+        return self._turn(*score_respondents(self.estimate, self.responses, responses, missing))
 
     @property
     def reliability(self) -> pd.Series:
@@ -126,12 +122,16 @@ class Traits:
             parts.append(rotate(loadings, self.rotation, zeros=zeros, start=self.rotated.axes))
         return Rotated(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
 
-    def _turn_scores(self, means: Any) -> pd.DataFrame:
-        return pd.DataFrame(means @ self.rotated.axes, columns=self.names)
+    @cached_property
+    def _scored(self) -> tuple[pd.DataFrame, pd.DataFrame]:
+        return self._turn(*fitted_scores(self.estimate, self.responses))
 
-    def _turn_covariances(self, covariances: np.ndarray) -> pd.DataFrame:
+    def _turn(
+        self, means: np.ndarray, covariances: np.ndarray
+    ) -> tuple[pd.DataFrame, pd.DataFrame]:
         axes = self.rotated.axes
-        return pd.DataFrame(np.sqrt(np.sum(covariances @ axes * axes, axis=1)), columns=self.names)
+        sds = np.sqrt(np.sum(covariances @ axes * axes, axis=1))
+        return pd.DataFrame(means @ axes, columns=self.names), pd.DataFrame(sds, columns=self.names)
 
     def _by_item(self, values: np.ndarray) -> pd.DataFrame:
         return pd.DataFrame(values, pd.Index(self.responses.items, name="item"), self.names)

@@ -78,15 +78,14 @@ def category_curves(
     curves = category_probabilities(slope * levels, thresholds[: len(labels) - 1], link).T
     spoken = f"The chance of each answer to {item}, by level of {trait}"
     chart = Chart(spoken, "trait level", (-4, 4), (0, 1), ".0%", width=230, height=150)
-    for c, (curve, mark) in enumerate(zip(curves, marks(labels), strict=True)):
+    for c, curve in enumerate(curves):
         chart.line(levels, curve, f"shade{round(c * (SHADES - 1) / (len(labels) - 1))}")
         peak = np.clip(curve.argmax(), 1, len(levels) - 2)
         if curve[peak] >= 0.4 * curves[:, peak].max():
-            chart.label(levels[peak], curve[peak], mark)
+            chart.label(levels[peak], curve[peak], str(labels[c] if are_short(labels) else c + 1))
     return chart
 
 
-def marks(labels: Sequence[Label]) -> list[str]:
-    """The categories' own labels if they fit on a curve, and otherwise their ranks."""
-    texts = [str(label) for label in labels]
-    return texts if max(map(len, texts)) <= 3 else [str(c + 1) for c in range(len(texts))]
+def are_short(labels: Sequence[Label]) -> bool:
+    """Whether they fit on a curve."""
+    return all(len(str(label)) <= 3 for label in labels)

@@ -40,7 +40,7 @@ def write_results(
     traits, warnings = _rotate(fit, rotation, key)
     if not isinstance(command, str | None):
         command = shlex.join(command)
-    summary = summarize(fit, traits, warnings, source and os.fspath(source), command)
+    summary = summarize(fit, traits, warnings, str(source) if source else None, command)
     page = render_page(fit, traits, summary)
 
     folder.mkdir(parents=True, exist_ok=True)

@@ -44,6 +44,7 @@ def render_page(fit: Fit, traits: Traits, summary: dict[str, Any]) -> str:
         groups=_loading_groups(traits),
         information=figures.information(traits.information()),
         cards=_item_cards(fit, traits),
+        worded=not all(map(figures.are_short, fit.responses.categories)),
         tested=fit.item_fit.dropna().sort_values("rmsea", ascending=False, kind="stable"),
         pairs=_largest_residuals(fit),
         trace=figures.trace(fit.trace) if fit.trace is not None and fit.trace.size else None,
