@@ -116,7 +116,9 @@ def _is_own_scale(span: Span, n_items: int, wider: Span, others: list[Column], s
     below = [sum(n for code, n in other.counts.items() if code < low) for other in others]
     above = [sum(n for code, n in other.counts.items() if code > high) for other in others]
     for beyond, distance in ((below, low - wider[0]), (above, wider[1] - high)):
-        if (distance > step or high - low == step) and median(beyond) >= WELL_USED:
+        # One skewed item may lack two outer categories, and several may lack one.
+        far_short = distance > (2 * step if n_items == 1 else step)
+        if (far_short or high - low == step) and median(beyond) >= WELL_USED:
             return True
         if n_items >= max(3, len(others) / 4) and min(beyond) >= WELL_USED:
             return True
