@@ -3,13 +3,14 @@
     python benchmarks/peers.py [mcmcpack] [psych] [mhrm] [whole] [--n 1000] [--q 40]
 
 The peers are R's MCMCpack and psych, and PyPI's mirt. A part whose peer is missing is skipped.
-Neither side is charged for starting up or compiling.
+Neither side is charged for starting up or compiling. At full size the peers take many minutes.
 """
 
 import argparse
 import os
 import shutil
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
@@ -37,7 +38,7 @@ Row = dict[str, Any]
 SEED = 1
 PERMUTATIONS = 20  # psych's default
 # Quadrature points on each axis. mirt's default of 21 would be 194,481 in four dimensions.
-EM_POINTS = {2: (21, 11), 4: (7,)}
+EM_POINTS = {2: (21, 11), 4: (7, 5)}
 
 
 def against_mcmcpack(n: int, q: int, sweeps: int) -> Iterator[Row]:
@@ -190,8 +191,12 @@ def main(arguments: list[str] | None = None) -> None:
         if reason := lacking(*packages):
             print(f"Skipped: {reason}.")
             continue
+        rows = []
         with threadpool_limits(1):
-            table = pd.DataFrame(part(args.n, args.q, args.sweeps))
+            for row in part(args.n, args.q, args.sweeps):
+                print(f"  {row['program']}: {row['seconds']:.2f} s", file=sys.stderr)
+                rows.append(row)
+        table = pd.DataFrame(rows)
         print(table.to_string(index=False, na_rep="", float_format="{:.3f}".format), flush=True)
 
 
