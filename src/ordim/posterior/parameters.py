@@ -10,7 +10,8 @@ from ordim.model.likelihood import standardize
 from ordim.model.responses import Responses
 
 INTERVAL = (0.05, 0.95)
-MAX_DRAWS = 1000
+MIN_DRAWS, MAX_DRAWS = 200, 1000
+MAX_VALUES = 1_500_000  # in all the draws, as rotating them can outlast the fit
 
 
 def parameters(estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
@@ -21,11 +22,12 @@ def parameters(estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
 
 
 def pooled(estimate: Estimate, name: str) -> np.ndarray | None:
-    """Up to `MAX_DRAWS` draws, evenly spaced over the chains."""
+    """The draws behind an interval, evenly spaced over the chains."""
     if name not in estimate.draws:
         return None
-    chains, length = estimate.draws[name].shape[:2]
-    kept = np.linspace(0, chains * length - 1, min(chains * length, MAX_DRAWS)).astype(int)
+    chains, length, items, columns = estimate.draws[name].shape
+    most = np.clip(MAX_VALUES // max(items * columns, 1), MIN_DRAWS, MAX_DRAWS)
+    kept = np.linspace(0, chains * length - 1, min(chains * length, most)).astype(int)
     return estimate.draws[name][np.divmod(kept, length)]
 
 
