@@ -80,6 +80,13 @@ def test_the_report_shows_the_numbers_in_the_csv_files(tmp_path, fit):
     assert shown["F1"].head(6).is_monotonic_decreasing
 
 
+@pytest.mark.parametrize("at_cap", [True, False])
+def test_a_count_at_the_cap_is_given_as_a_lower_bound(tmp_path, fit, at_cap):
+    estimate = replace(fit.estimate, diagnostics={"at_cap": at_cap})
+    write_results(replace(fit, estimate=estimate), tmp_path)
+    assert ("detects at least 3 dimensions" in page(tmp_path)) == at_cap
+
+
 def test_scores_keep_the_rows_in_order(tmp_path, fit):
     write_results(fit, tmp_path)
     scores, traits = pd.read_csv(tmp_path / "scores.csv"), fit.rotate()
