@@ -36,7 +36,7 @@ class Word:
         return repr(self.text)
 
 
-Value = float | Word
+Value = int | float | Word
 
 
 def tidy(text: str) -> str:

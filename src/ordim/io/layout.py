@@ -85,7 +85,7 @@ def _holds_answers(column: Iterable[Value | None], strange: set[Word]) -> bool:
 
 def _numbers_the_columns(row: list[Value | None], rows_with: Counter[Value | None]) -> bool:
     """Whether the row is 1, 2, 3, ... and cannot be somebody's answers."""
-    numbers: list[int] = [value for value in row if isinstance(value, int)]
+    numbers = [value for value in row if isinstance(value, int)]
     if len(numbers) < max(3, len(row) / 2) or numbers[0] not in (0, 1):
         return False
     counts_up = all(high - low == 1 for low, high in pairwise(numbers))
