@@ -8,14 +8,14 @@ import numpy as np
 from ordim.estimators.chains import Progress, Runner, Schedule, one_blas_thread
 from ordim.estimators.detection import Detection, columns_needed, detect
 from ordim.estimators.fast import fit_fixed, plan, profile
-from ordim.estimators.salience import steps_down
+from ordim.estimators.salience import Steps, steps_down
 from ordim.estimators.spectrum import Spectrum
-from ordim.estimators.structure import LEAST_ITEMS, sample_traits
+from ordim.estimators.structure import LEAST_ITEMS, NOT_SIMPLE, sample_traits
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses
 
-DETECTION_SWEEPS, DETECTION_BURN_IN = 350, 150
-DETECTION_DRAWS = 50  # kept from each chain
+DETECTION = Schedule(iterations=350, burn_in=150, thin=4, chains=2)
+DETECTION_DRAWS = 50  # at most, from each chain
 SPARSE_COLUMNS, SPARSE_SPARE = 8, 3  # the sparse model has the first, or the second to spare
 SPARSE_WORK = 2 * 10**6  # items × columns³, past which the sparse model would take minutes
 LEAST_RESPONDENTS = 10  # for the sparse model's normal likelihood to mean anything
@@ -41,16 +41,16 @@ def calibrated(
     if responses.n_items < 2:
         raise ValueError("One item cannot show how many dimensions there are. Give at least two.")
     schedule, limit = plan(responses, iterations, burn_in, thin, chains, max_iterations)
-    sweeps, discard = DETECTION_SWEEPS, DETECTION_BURN_IN
+    search = replace(DETECTION, chains=chains)
     if iterations is not None:
-        sweeps, discard = schedule.iterations, schedule.burn_in
-    search = Schedule(sweeps, discard, math.ceil((sweeps - discard) / DETECTION_DRAWS), chains)
+        search = replace(
+            schedule, thin=math.ceil((iterations - schedule.burn_in) / DETECTION_DRAWS)
+        )
     runner = Runner(responses, seed, threads, progress)
     runner.total = chains * (search.iterations + schedule.iterations)
     with one_blas_thread():
         spectrum = Spectrum(responses)
-        detection = detect(spectrum, columns_needed(spectrum), runner, search)
-        probabilities = dimension_probabilities(runner.generator(), spectrum, detection)
+        detection, probabilities = choose(spectrum, runner, search)
         k = int(probabilities.argmax())
         fitted = fit_fixed(spectrum, k, runner, schedule, limit)
     return replace(
@@ -65,8 +65,13 @@ def calibrated(
             "columns": detection.columns,
             "at_cap": detection.mode == detection.columns,
         },
-        warnings=(*_warnings(detection, k), *fitted.warnings),
     )
+
+
+def choose(spectrum: Spectrum, runner: Runner, schedule: Schedule) -> tuple[Detection, np.ndarray]:
+    """What is detected, and the probability of each number of traits."""
+    detection = detect(spectrum, columns_needed(spectrum), runner, schedule)
+    return detection, dimension_probabilities(runner.generator(), spectrum, detection)
 
 
 def dimension_probabilities(
@@ -79,22 +84,34 @@ def dimension_probabilities(
     n, q = spectrum.responses.shape
     active = detection.n_active.ravel()
     crowded = (active == detection.columns) & (detection.columns < q // 2)
-    last_clear, largest = steps_down(rng, spectrum, detection)
+    steps = steps_down(rng, spectrum, detection)
+    by_steps = np.where(crowded & (steps.largest > 0), steps.largest, active)
+    by_steps = np.where(steps.last_clear > 0, steps.last_clear, by_steps)
+
     columns = min(q // LEAST_ITEMS + 1, max(SPARSE_COLUMNS, detection.mode + SPARSE_SPARE))
     feasible = q >= LEAST_ITEMS and n >= LEAST_RESPONDENTS and q * columns**3 <= SPARSE_WORK
-    if feasible and np.mean(crowded & (last_clear > 0)) < 0.9:
-        observed = spectrum.linearized(detection.common)
-        # As a column, so that each of its draws meets each draw of the detection.
-        traits = sample_traits(rng, n, observed, spectrum.attenuation, columns, detection.mode)[
-            :, None
-        ]
-        full = (traits >= columns - 1) & (columns <= q // LEAST_ITEMS)
-        tail = (traits < active) | crowded | full
-    else:
-        traits, full, tail = active, crowded, active > 0
-    # A count that only says that the columns ran out is no answer.
-    chosen = np.where(full & (largest > 0), largest, np.maximum(traits, active > 0))
-    chosen = np.where(tail & (last_clear > 0), last_clear, chosen)
+    if not feasible or np.mean(crowded & (steps.last_clear > 0)) > 0.9:
+        return _shares(by_steps, detection)
+
+    observed = spectrum.linearized(detection.common)
+    traits = sample_traits(rng, n, observed, spectrum.attenuation, columns, detection.mode)
+    # As a column, so that each of its draws meets each draw of the detection.
+    traits = traits[:, None]
+    ran_out = (traits >= columns - 1) & (SPARSE_COLUMNS < columns <= q // LEAST_ITEMS)
+    tail = (traits < active) | crowded | ran_out
+    overruled = tail & (steps.last_clear > 0) & ~_seconded(steps, traits)
+    chosen = np.where(overruled | (traits == NOT_SIMPLE), by_steps, np.maximum(traits, active > 0))
+    return _shares(chosen, detection)
+
+
+def _seconded(steps: Steps, traits: np.ndarray) -> np.ndarray:
+    """Whether the profile has a step, if not a clear one, at a count past its last clear one."""
+    draws, columns = steps.plausible.shape
+    at_count = steps.plausible[np.arange(draws), np.clip(traits, 0, columns - 1)]
+    return at_count & (steps.last_clear < traits) & (traits < columns)
+
+
+def _shares(chosen: np.ndarray, detection: Detection) -> np.ndarray:
     return np.bincount(chosen.ravel(), minlength=detection.columns + 1) / chosen.size
 
 
@@ -103,17 +120,3 @@ def _whole_profile(detection: Detection, fitted: Estimate) -> np.ndarray | None:
     if fitted.n_dimensions > detection.mode:
         return fitted.profile
     return profile(detection.shares[:, :, : max(detection.mode, 1)])
-
-
-def _warnings(detection: Detection, k: int) -> list[str]:
-    if detection.mode < k + 2:
-        return []
-    count = (
-        f"At least {detection.mode}"
-        if detection.mode == detection.columns
-        else f"About {detection.mode}"
-    )
-    return [
-        f"{count} dimensions can be told from noise, but all past the first {k} are minor. "
-        "The count of minor ones mixes slowly, so take it as rough."
-    ]

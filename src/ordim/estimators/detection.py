@@ -55,15 +55,19 @@ def columns_needed(spectrum: Spectrum) -> int:
 
 
 def detect(spectrum: Spectrum, columns: int, runner: Runner, schedule: Schedule) -> Detection:
-    """Columns start in the slab only if their eigenvalue stands out: a false one is slow to leave."""
+    """A column starts in the slab only if it stands out, since a false one is slow to leave."""
     spike = SPIKE / math.sqrt(spectrum.responses.codes.size)
     prior = ColumnPrior(spike, SLAB_SHAPE, SLAB_SCALE, math.log(SLAB_ODDS / columns))
     chains = [
         new_chain(spectrum, columns, prior, runner, schedule.chains) for _ in range(schedule.chains)
     ]
-    first = _above_noise(spectrum)
+    first = _above_noise(spectrum, columns)
     for state in (chain.state for chain in chains):
         state.active[first:], state.variances[first:], state.loadings[first:] = False, spike, 0
+        spare = state.scores[:, first:]
+        spare[:] = runner.generator().standard_normal(spare.shape) * (
+            state.free_scores[:, None] > 0
+        )
     runner.run(chains, schedule.burn_in, schedule.iterations - schedule.burn_in, schedule.thin)
     averages = [chain.averages for chain in chains]
     loadings = stacked(averages, "loadings")
@@ -74,8 +78,17 @@ def detect(spectrum: Spectrum, columns: int, runner: Runner, schedule: Schedule)
     return Detection(stacked(averages, "n_active"), trace, loadings, shares)
 
 
-def _above_noise(spectrum: Spectrum) -> int:
-    """The eigenvalues beyond the Marchenko-Pastur edge of those after them."""
+def _above_noise(spectrum: Spectrum, columns: int) -> int:
+    """The eigenvalues past the edge for noise of unequal variances (Silverstein, Choi, 1995)."""
     n, q = spectrum.responses.shape
-    rest = np.cumsum(spectrum.values[::-1])[::-1] / np.arange(q, 0, -1)
-    return int(np.argmin(spectrum.values > rest * (1 + math.sqrt(q / n)) ** 2))
+    unique = np.ones(q)
+    for k in range(columns):
+        noise = np.maximum(unique, 1e-3) * q / (q - k)
+        x = noise.max() * (1 + np.geomspace(0.01, 100, 60))[:, None]
+        edge = np.min(
+            x * (1 + np.sum(noise / (x - noise), axis=1, keepdims=True) * (1 - k / q) / n)
+        )
+        if spectrum.values[k] < edge:
+            return k
+        unique -= spectrum.values[k] * spectrum.vectors[:, k] ** 2
+    return columns

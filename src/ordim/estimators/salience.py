@@ -5,6 +5,7 @@ dimensions are those before the last clear step down in the profile of their sha
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,17 +20,21 @@ AGAINST_LARGEST = 0.7  # a clear step is also this much of the largest, in logar
 # turns a close call into a low confidence.
 CLEAR_STEP, STEP_LOG_SD = 1.45, 0.06  # a dimension's share over the next one's
 SALIENT, SALIENT_SD = 0.32, 0.03  # a loading that explains a tenth of its item's variance
+SECONDED = 0.7  # how much of a clear step is enough where the sparse model has that count
 
 _STEPS_CHECKED = 12  # the highest ones, since each costs a rotation
 
 
-def steps_down(
-    rng: np.random.Generator, spectrum: Spectrum, detection: Detection
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each draw's dimensions before its last clear step (0 for none), and before its largest.
+class Steps(NamedTuple):
+    """For each draw, numbers of dimensions that come before a step, with 0 for no such step."""
 
-    A step counts only if each dimension before it, once rotated, has salient items of its own.
-    """
+    last_clear: np.ndarray
+    largest: np.ndarray
+    plausible: np.ndarray  # draw × number of dimensions
+
+
+def steps_down(rng: np.random.Generator, spectrum: Spectrum, detection: Detection) -> Steps:
+    """A step counts only if each dimension before it, once rotated, has salient items."""
     shares = np.concatenate(list(detection.shares))
     count, columns = shares.shape
     # Twice the share that can be told from noise at all: a fall from about there to 0 is no step.
@@ -48,7 +53,8 @@ def steps_down(
 
     least = rng.normal(math.log(CLEAR_STEP), STEP_LOG_SD, (count, 1))
     clear = steps >= np.maximum(least, AGAINST_LARGEST * steps.max(axis=1, keepdims=True))
-    return np.max(clear * np.arange(columns), axis=1), steps.argmax(axis=1)
+    last_clear = np.max(clear * np.arange(columns), axis=1)
+    return Steps(last_clear, steps.argmax(axis=1), steps >= SECONDED * least)
 
 
 def _weakest_salience(loadings: np.ndarray) -> float:

@@ -17,19 +17,24 @@ from ordim.kernels.structure_state import Structure, StructurePrior
 from ordim.kernels.structure_sweep import run_sweeps
 
 LEAST_ITEMS = 3  # for a column to count as a trait
-LEAST_LOADING = 0.25  # for an item to count
+LEAST_LEVEL = 0.25  # of the primary loadings, for there to be any trait
+MOST_CROSS = 0.14  # an SD of cross-loadings past which the count is not to be trusted
+NOT_SIMPLE = -1
 
 LOADINGS: dict[str, Any] = {
     "level": 0.55,
-    "level_sd": 0.2,
-    "spread": 0.11,
+    "level_sd": 0.18,
+    "spread": 0.09,
     "cross": 0.06,
-    "log_sd": 0.5,
+    "log_sd": 0.6,
 }
 CORRELATIONS: dict[str, Any] = {"correlation_sd": 0.35, "most_correlation": 0.8, "scatter": 0.1}
-BALANCE = 8.0  # the traits' shares of the items are Dirichlet with this
-USUAL_ITEMS, ITEMS_LOG_SD = 8.0, 0.8  # items a trait
-STRAYS = 0.3, 12.0  # the share of items with no trait is Beta with these
+# The scales of a questionnaire are often of one length, or nearly. Or else anything goes.
+SIZE_SDS = 0.7, 2.0
+UNEVEN = 4.0  # the traits' shares of the items are then Dirichlet with this
+USUAL_ITEMS, ITEMS_LOG_SD = 6.0, 0.6  # the log of the items a trait is Student's t with 4 df
+STRAYS = 0.2, 15.0  # the share of items with no trait is Beta with these
+NONE_WEIGHT = 4  # raises the prior of no trait to about that of any other count
 BRIDGE = 1.0, 0.5  # log odds added for a column of one or two items, the way to a new trait
 
 BURN_IN, FIRST_KEPT, MORE_KEPT = 100, 150, 850
@@ -44,7 +49,7 @@ def sample_traits(
     columns: int,
     detected: int,
 ) -> np.ndarray:
-    """Posterior draws of the number of traits, from two chains.
+    """Posterior draws of the number of traits, from two chains. Some may be `NOT_SIMPLE`.
 
     Both start with too many, since a false trait dissolves more easily than a true one forms.
     """
@@ -56,29 +61,40 @@ def sample_traits(
 
     def advance(sweeps: int) -> np.ndarray:
         sizes = np.zeros((len(chains), sweeps, columns), dtype=np.int16)
-        for chain, own in zip(chains, sizes, strict=True):
-            run_sweeps(chain, prior, LEAST_LOADING, own)
-        return np.sum(sizes >= LEAST_ITEMS, axis=2).ravel()
+        scales = np.zeros((len(chains), sweeps, columns + 1))
+        for c, chain in enumerate(chains):
+            run_sweeps(chain, prior, sizes[c], scales[c])
+        traits = np.sum(sizes >= LEAST_ITEMS, axis=2) * (scales[:, :, -1] > LEAST_LEVEL)
+        simple = np.sum(sizes * (scales[:, :, :-1] - MOST_CROSS), axis=2) <= 0
+        return np.ravel(np.where(simple | (traits < 2), traits, NOT_SIMPLE))
 
     advance(BURN_IN)
     traits = advance(FIRST_KEPT)
-    if np.bincount(traits).max() < SETTLED * len(traits):
+    if np.unique_counts(traits).counts.max() < SETTLED * len(traits):
         traits = np.concatenate([traits, advance(MORE_KEPT)])
-    return traits
+    return np.repeat(traits, np.where(traits == 0, NONE_WEIGHT, 1))
 
 
 def structure_prior(q: int, columns: int) -> StructurePrior:
     counts, traits = np.arange(q + 1), np.arange(1, columns + 1)[:, None]
-    by_size = gammaln(counts + BALANCE) - gammaln(BALANCE)
-    by_size[1:3] += BRIDGE[:q]
     placed = q - counts
-    by_count = gammaln(traits * BALANCE) - gammaln(traits * BALANCE + placed)
-    by_count += betaln(STRAYS[0] + counts, STRAYS[1] + placed) - betaln(*STRAYS)
-    by_count -= np.log(q / traits / USUAL_ITEMS) ** 2 / (2 * ITEMS_LOG_SD**2)
+    by_size = [gammaln(counts + UNEVEN) - gammaln(UNEVEN)]
+    by_count = [gammaln(traits * UNEVEN) - gammaln(traits * UNEVEN + placed)]
+    for sd in SIZE_SDS:
+        # Sizes are normal around their mean, and which items make up a size is uniform.
+        by_size.append(gammaln(counts + 1) - counts**2 / (2 * sd**2))
+        volume = (traits - 1) / 2 * np.log(2 * np.pi * sd**2) - np.log(traits) / 2
+        by_count.append(placed**2 / (2 * sd**2 * traits) - volume - gammaln(placed + 1))
+    shared = betaln(STRAYS[0] + counts, STRAYS[1] + placed) - betaln(*STRAYS)
+    shared = shared - 2.5 * np.log1p((np.log(q / traits / USUAL_ITEMS) / ITEMS_LOG_SD) ** 2 / 4)
     # Which of the columns are the occupied ones is immaterial.
-    by_count += gammaln(traits + 1) + gammaln(columns - traits + 1) - gammaln(columns + 1)
-    by_count = np.vstack([np.zeros(q + 1), by_count])
-    return StructurePrior(**LOADINGS, **CORRELATIONS, by_size=by_size, by_count=by_count)
+    shared += gammaln(traits + 1) + gammaln(columns - traits + 1) - gammaln(columns + 1)
+    return StructurePrior(
+        **LOADINGS,
+        **CORRELATIONS,
+        by_size=np.array(by_size) + np.pad(BRIDGE, (1, q))[: q + 1],
+        by_count=np.pad(np.array(by_count) + shared, ((0, 0), (1, 0), (0, 0))),
+    )
 
 
 def new_structure(
@@ -108,6 +124,7 @@ def new_structure(
         owners=owners,
         signs=np.where(primary < 0, -1, 1),
         sizes=np.bincount(owners, minlength=columns + 1),
+        evenness=np.zeros(1, dtype=np.int64),
         correlations=np.eye(columns),
         cross=np.full(columns, 0.1),
         hyper=np.array([LOADINGS["level"], 0.15, 0.05]),

@@ -118,7 +118,7 @@ def _pointer(context: Any, builder: Any, signature: Any, values: Any, vector: An
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, values[0])
     if isinstance(index_type, types.BaseTuple):
-        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type.types, strict=True)
+        parts = zip(cgutils.unpack_tuple(builder, values[1]), index_type.types, strict=True)  # type: ignore[attr-defined]
         index = [context.cast(builder, value, kind, types.intp) for value, kind in parts]
     else:
         index = [context.cast(builder, values[1], index_type, types.intp)]

@@ -21,7 +21,7 @@ from ordim.kernels.structure_state import (
     quadratic,
 )
 
-LEAST_UNIQUENESS = 0.03  # ψ is flat above this
+LEAST_UNIQUENESS, MOST_UNIQUENESS = 0.03, 2.0  # ψ is uniform between these
 
 _DESIGN, _POSTERIOR = WORK + 1, WORK + 2  # places in `matrices`
 _TARGET, _MEAN, _DRAWN, _PULLED = range(4)  # places in `vectors`
@@ -32,7 +32,7 @@ def draw_item(s: Structure, prior: StructurePrior, j: int) -> None:
     k, m, row, drawn = len(s.cross), s.matrices[COVARIANCE], s.loadings[j], s.vectors[_DRAWN]
     dots(s.weights, k, s.observed[j], s.shared)
     for h in range(k):
-        s.shared[h] -= s.weights[h, j]
+        s.shared[h] -= s.observed[j, j] * s.weights[h, j]
     _include(s, j, -1.0)
     s.sizes[s.owners[j]] -= 1
     variance = s.uniqueness[j] + quadratic(m, row)
@@ -40,15 +40,16 @@ def draw_item(s: Structure, prior: StructurePrior, j: int) -> None:
     _regress(s, s.attenuation[j], s.n / variance)
     owner, sign = _choose_column(s, prior, s.attenuation[j])
     _draw_loadings(s, s.attenuation[j], owner, sign)
-    if variance - quadratic(m, drawn) > LEAST_UNIQUENESS:
+    if LEAST_UNIQUENESS < variance - quadratic(m, drawn) < MOST_UNIQUENESS:
         s.owners[j], s.signs[j] = owner, sign
         for h in range(k):
             row[h] = drawn[h]
 
     explained = quadratic(m, row)
-    residual = 1 - 2 * inner(row, s.vectors[_TARGET]) + quadratic(s.matrices[_DESIGN], row)
+    residual = s.observed[j, j] - 2 * inner(row, s.vectors[_TARGET])
+    residual += quadratic(s.matrices[_DESIGN], row)
     proposed = s.n * residual / 2 / gamma(s.stream, s.n / 2 - 1)
-    if proposed - explained > LEAST_UNIQUENESS:
+    if LEAST_UNIQUENESS < proposed - explained < MOST_UNIQUENESS:
         variance = proposed
     s.uniqueness[j] = variance - explained
     for h in range(k):
@@ -70,7 +71,10 @@ def _include(s: Structure, j: int, sign: float) -> None:
         pulled[h] = inner(m[h], s.loadings[j])
     factor = sign / (s.uniqueness[j] + sign * inner(pulled, s.loadings[j]))
     for h in range(k):
-        own, reach = sign * s.weights[h, j], sign * (s.shared[h] + s.weights[h, j])
+        own, reach = (
+            sign * s.weights[h, j],
+            sign * (s.shared[h] + s.observed[j, j] * s.weights[h, j]),
+        )
         for g in range(k):
             m[h, g] -= factor * pulled[h] * pulled[g]
             w[h, g] += own * s.shared[g] + reach * s.weights[g, j]
@@ -98,6 +102,7 @@ def _regress(s: Structure, attenuation: float, weight: float) -> None:
 def _choose_column(s: Structure, prior: StructurePrior, attenuation: float) -> tuple[int, int]:
     """Each choice swaps the prior of one loading, so its weight is an integral in one dimension."""
     k, strays, occupied = len(s.cross), s.sizes[-1], 0
+    by_size, by_count = prior.by_size[s.evenness[0]], prior.by_count[s.evenness[0]]
     level, wide = attenuation * s.hyper[LEVEL], (attenuation * s.hyper[SPREAD]) ** 2
     for h in range(k):
         occupied += s.sizes[h] > 0
@@ -107,11 +112,11 @@ def _choose_column(s: Structure, prior: StructurePrior, attenuation: float) -> t
         precision = 1 / variance - 1 / narrow + 1 / wide
         base = math.log(narrow / (4 * wide * precision * variance)) / 2
         base -= (mean * mean / variance + level * level / wide) / 2
-        base += prior.by_size[size + 1] - prior.by_size[size]
-        base += prior.by_count[occupied + (size == 0), strays]
+        base += by_size[size + 1] - by_size[size]
+        base += by_count[occupied + (size == 0), strays]
         s.choices[2 * h] = base + (mean / variance + level / wide) ** 2 / (2 * precision)
         s.choices[2 * h + 1] = base + (mean / variance - level / wide) ** 2 / (2 * precision)
-    s.choices[2 * k] = prior.by_count[occupied, strays + 1]
+    s.choices[2 * k] = by_count[occupied, strays + 1]
     choice = categorical(s.stream, s.choices, 2 * k + 1)
     return choice // 2, 1 - 2 * (choice % 2)
 

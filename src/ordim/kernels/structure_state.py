@@ -24,19 +24,21 @@ class StructurePrior(NamedTuple):
     correlation_sd: float  # the traits' typical correlation r is half-normal
     most_correlation: float
     scatter: float  # each correlation is r + (1 − r) × this × Student's t with 4 df
-    by_size: np.ndarray  # the log prior of a partition is Σ by_size[items of a column]
-    by_count: np.ndarray  # ... + by_count[columns with items, items with no column]
+    # A partition's log prior is Σ by_size[e, items of a column], for an evenness e of the sizes,
+    by_size: np.ndarray
+    by_count: np.ndarray  # plus by_count[e, columns with items, items with no column].
 
 
 class Structure(NamedTuple):
     n: float
-    observed: np.ndarray  # R, with a unit diagonal: item × padded item, in float32
+    observed: np.ndarray  # R: item × padded item, in float32
     attenuation: np.ndarray  # an item's loadings in R, over its true ones
     loadings: np.ndarray  # Λ, as in R: item × column
     uniqueness: np.ndarray  # ψ
     owners: np.ndarray  # each item's column; the number of columns stands for none
     signs: np.ndarray
     sizes: np.ndarray  # the items of each owner
+    evenness: np.ndarray  # [e]
     correlations: np.ndarray  # Φ
     cross: np.ndarray
     hyper: np.ndarray

@@ -10,7 +10,7 @@ import numpy as np
 
 from ordim.kernels.algebra import dots, invert
 from ordim.kernels.jit import kernel, step
-from ordim.kernels.random import accepts, normal, uniform
+from ordim.kernels.random import accepts, categorical, normal, uniform
 from ordim.kernels.structure_items import draw_item
 from ordim.kernels.structure_state import (
     CORRELATION,
@@ -27,8 +27,11 @@ from ordim.kernels.structure_state import (
 
 
 @kernel
-def run_sweeps(s: Structure, prior: StructurePrior, salient: float, sizes: np.ndarray) -> None:
-    """One sweep for each row of `sizes`, in which each column's salient items are counted."""
+def run_sweeps(s: Structure, prior: StructurePrior, sizes: np.ndarray, scales: np.ndarray) -> None:
+    """One sweep for each row of `sizes`, which takes each column's number of items.
+
+    The row of `scales` takes each column's SD of cross-loadings, and then the primary level.
+    """
     for t in range(len(sizes)):
         _summarize(s)
         _draw_correlations(s, prior)
@@ -36,9 +39,21 @@ def run_sweeps(s: Structure, prior: StructurePrior, salient: float, sizes: np.nd
             draw_item(s, prior, j)
         _draw_scales(s, prior)
         _flip_columns(s, prior)
-        for j, h in enumerate(s.owners):
-            if h < len(s.cross):
-                sizes[t, h] += abs(s.loadings[j, h]) > salient * s.attenuation[j]
+        _draw_evenness(s, prior)
+        scales[t, -1] = s.hyper[LEVEL]
+        for h in range(sizes.shape[1]):
+            sizes[t, h], scales[t, h] = s.sizes[h], s.cross[h]
+
+
+@step
+def _draw_evenness(s: Structure, prior: StructurePrior) -> None:
+    for e in range(len(prior.by_size)):
+        occupied, value = 0, 0.0
+        for h in range(len(s.cross)):
+            occupied += s.sizes[h] > 0
+            value += prior.by_size[e, s.sizes[h]]
+        s.choices[e] = value + prior.by_count[e, occupied, s.sizes[-1]]
+    s.evenness[0] = categorical(s.stream, s.choices, len(prior.by_size))
 
 
 @step

@@ -1,0 +1,49 @@
+# Each target makes .venv and installs what it needs. Python 3.11 or later and make are enough.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: quick paper tables test test-all lint benchmark install
+
+quick: .venv/.package  ## the whole workflow in small
+	$(BIN)/snakemake --configfile config/quick.yaml
+
+paper: .venv/.package  ## the paper at full size
+	$(BIN)/snakemake --cores 32
+
+tables: .venv/.package  ## tables and figures from the committed rows, with no fit
+	$(BIN)/ordim job summarise results/paper
+	$(BIN)/ordim render results/paper
+
+test: .venv/.test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+
+test-all: .venv/.test
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy src
+	$(BIN)/lint-imports
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint --configfile config/quick.yaml
+
+benchmark: .venv/.package
+	$(BIN)/python -m benchmarks
+
+install: .venv/.package
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("ordim needs Python 3.11 or later. Name one, as in: make quick PYTHON=python3.12")'
+	$(PYTHON) -m venv .venv
+
+# The pinned versions made the committed results. A Python that they don't support gets the newest.
+pip = $(BIN)/python -m pip install --quiet -c constraints.txt -e $(1) || $(BIN)/python -m pip install --quiet -e $(1)
+
+.venv/.package: pyproject.toml constraints.txt | $(BIN)/python
+	$(call pip,.)
+	@touch $@
+
+.venv/.test .venv/.lint: .venv/.%: .venv/.package
+	$(call pip,".[$*]")
+	@touch $@
