@@ -10,7 +10,6 @@ import os
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
 
 from benchmarks import scaling, sweeps
-from ordim.study.machine import processor
 
 PARTS = {
     "sweeps": sweeps.cost,
@@ -30,7 +29,6 @@ def main() -> None:
     chosen = parser.parse_args().parts or list(PARTS)
     if unknown := set(chosen) - set(PARTS):
         parser.error(f"Unknown part {min(unknown)!r}. Choose from {', '.join(PARTS)}.")
-    print(processor())
     for name in chosen:
         print(f"\n{name}: {PARTS[name].__doc__}", flush=True)
         for line in PARTS[name]():
