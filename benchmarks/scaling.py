@@ -23,7 +23,7 @@ def start_up() -> Iterator[str]:
     """From a new process to the end of a tiny fit, once the kernels are compiled."""
     bare = seconds(partial(in_new_process, "import numba, pandas"), 3, time.perf_counter)
     for method in ("coss", "calibrated"):
-        code = FIT.format("50, 6, 1", f"method={method!r}, iterations=600")
+        code = FIT.format("100, 6, 1", f"method={method!r}, iterations=600")
         whole = seconds(partial(in_new_process, code), 3, time.perf_counter)
         yield f"{method}: {whole:.2f} s, {whole / bare:.1f} times importing Numba and pandas"
 

@@ -12,7 +12,7 @@ PALETTE = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 BLUE, RED = PALETTE[:2]
 INK, GREY, FAINT = "#1C2430", "#66707D", "#DDE1E6"
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")  # so that colour is never the only cue
-SEQUENTIAL, DIVERGING = "cividis", "RdBu"
+SEQUENTIAL = "cividis"
 
 STYLE: dict[Any, Any] = {
     "font.size": 9,
