@@ -61,6 +61,5 @@ def read_table(path: Path, text: Sequence[str] = ()) -> "pd.DataFrame":
         dtype=dict.fromkeys(text, str),
         keep_default_na=False,
         na_values=[""],
-        float_precision="round_trip",
         low_memory=False,
     )
