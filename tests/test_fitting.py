@@ -89,3 +89,10 @@ def test_sound_data_get_no_warning():
 def test_nobody_answered():
     with pytest.raises(ValueError, match="At least 2 respondents"):
         ordim.fit(altered((np.s_[1:], -1)))
+
+
+def test_a_fit_that_has_not_converged_names_an_item_with_an_empty_middle_category():
+    frame = DATA.responses.to_frame()
+    assert not any("middle" in text for text in ordim.fit(frame, seed=1, **SHORT).warnings)
+    frame["I4"] = frame["I4"].replace(3, 2)
+    assert "middle category of 'I4'." in ordim.fit(frame, seed=1, **SHORT).warnings[-1]

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ordim.io.checks import data_warnings
+from ordim.io.checks import data_warnings, slow_items
 from ordim.io.options import option
 from ordim.io.reading import read_responses
 from ordim.methods import ESTIMATORS, estimator
@@ -61,6 +61,8 @@ def fit(
     responses = replace(responses, warnings=tuple(cautions))
 
     estimate = estimator(method)(responses, **settings)
+    if estimate.converged is False and estimate.draws:
+        estimate = replace(estimate, warnings=(*estimate.warnings, *slow_items(responses)))
     recorded = {
         name: _plain(value)
         for name, value in settings.items()

@@ -40,6 +40,20 @@ def data_warnings(responses: Responses) -> list[str]:
     return warnings + _copies(varied) + _pairs_that_never_meet(varied)
 
 
+def slow_items(responses: Responses) -> list[str]:
+    """A likely reason why chains have not converged, if the answers show one."""
+    chosen = responses.counts() > 0
+    inner = np.logical_or.accumulate(chosen, axis=1)
+    inner &= np.logical_or.accumulate(chosen[:, ::-1], axis=1)[:, ::-1]
+    items = np.array(responses.items, dtype=object)[(inner & ~chosen).any(axis=1)]
+    if not len(items):
+        return []
+    return [
+        f"Nobody chose a middle category of {listing(items)}. The thresholds on either side of "
+        "one mix slowly, which may be all that has not converged. Check the item's coding."
+    ]
+
+
 def _copies(responses: Responses) -> list[str]:
     first: dict[bytes, str] = {}
     pairs = []
