@@ -91,8 +91,7 @@ def test_nobody_answered():
         ordim.fit(altered((np.s_[1:], -1)))
 
 
-def test_a_fit_that_has_not_converged_names_an_item_with_an_empty_middle_category():
-    frame = DATA.responses.to_frame()
-    assert not any("middle" in text for text in ordim.fit(frame, seed=1, **SHORT).warnings)
-    frame["I4"] = frame["I4"].replace(3, 2)
-    assert "middle category of 'I4'." in ordim.fit(frame, seed=1, **SHORT).warnings[-1]
+def test_a_fit_that_has_not_converged_names_an_item_with_many_categories():
+    assert not any("slowly" in text for text in ordim.fit(DATA, seed=1, **SHORT).warnings)
+    sliders = ordim.simulate(200, 10, 2, seed=1, categories=[5, 5, 5, 20, 5, 5, 5])
+    assert "15 categories: 'I4'." in ordim.fit(sliders, seed=1, **SHORT).warnings[-1]

@@ -135,6 +135,14 @@ def test_the_fast_sampler_mixes_and_needs_no_bounds():
     assert abs(np.mean(z**2) - 1) < 4 * np.sqrt(2 / 40)  # an item's four errors go together
 
 
+def test_thresholds_mix_around_a_middle_category_that_nobody_chose():
+    responses = ordim.simulate(2000, 12, 2, seed=10, threshold_range=1.5).responses
+    codes = np.where(responses.codes == 2, 1, responses.codes)
+    fit = fast(replace(responses, codes=codes), n_dimensions=2, seed=1, iterations=1500, chains=1)
+    thresholds = fit.draws["thresholds"].reshape(1, 1000, -1)
+    assert np.min(array_stats.ess(thresholds, chain_axis=0, draw_axis=1)) > 0.1 * 1000
+
+
 def test_chains_run_on_until_they_converge_or_say_that_they_have_not():
     responses = ordim.simulate(300, 12, 2, seed=9, loadings=(2.5, 3), categories=2).responses
     short = fast(responses, n_dimensions=2, seed=1, max_iterations=60)

@@ -8,6 +8,7 @@ from ordim.io.options import listing
 from ordim.model.responses import MISSING, Responses
 
 FEW_RESPONDENTS = 100
+MANY_CATEGORIES = 15
 ROWS_AT_A_TIME = 10_000
 
 
@@ -42,15 +43,12 @@ def data_warnings(responses: Responses) -> list[str]:
 
 def slow_items(responses: Responses) -> list[str]:
     """A likely reason why chains have not converged, if the answers show one."""
-    chosen = responses.counts() > 0
-    inner = np.logical_or.accumulate(chosen, axis=1)
-    inner &= np.logical_or.accumulate(chosen[:, ::-1], axis=1)[:, ::-1]
-    items = np.array(responses.items, dtype=object)[(inner & ~chosen).any(axis=1)]
+    items = np.array(responses.items, dtype=object)[responses.n_categories > MANY_CATEGORIES]
     if not len(items):
         return []
     return [
-        f"Nobody chose a middle category of {listing(items)}. The thresholds on either side of "
-        "one mix slowly, which may be all that has not converged. Check the item's coding."
+        f"Thresholds mix slowly in items with over {MANY_CATEGORIES} categories: {listing(items)}. "
+        "They may be all that has not converged. Merging neighbouring categories would help."
     ]
 
 

@@ -30,7 +30,10 @@ def run_sweeps(
     trace: np.ndarray,
     draws: Draws,
 ) -> None:
-    """One sweep for each entry of `trace`. Keeps every `thin`-th, if that is not 0."""
+    """One sweep for each entry of `trace`. Keeps every `thin`-th, if that is not 0.
+
+    `done` is unused: a `Chain` calls this and the paper's sweep, which adapts by it, alike.
+    """
     for t in range(1, len(trace) + 1):
         sweep(state, columns, thresholds, counts, work)
         trace[t - 1] = count_active(state)

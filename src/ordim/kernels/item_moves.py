@@ -105,10 +105,9 @@ def translate(state: State, prior: ThresholdPrior) -> None:
     for j in range(len(cuts)):
         size, weight, excess = state.n_categories[j], 0.0, 0.0
         for c in range(1, size):
-            weight += 1 / prior.variances[size, c]
-            excess += (cuts[j, c] - prior.centres[size, c] - prior.offsets[j]) / prior.variances[
-                size, c
-            ]
+            variance = prior.variances[size, c]
+            weight += 1 / variance
+            excess += (cuts[j, c] - prior.centres[size, c] - prior.offsets[j]) / variance
         for h in range(k):
             shift[h] -= loadings[h, j] * excess
             for g in range(h + 1):

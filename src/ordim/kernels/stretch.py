@@ -20,6 +20,9 @@ ROWS = 12
 _OVERRELAXATION = -0.6  # Adler (1981): overshooting the mode offsets the drag of holding X
 _NOISE = 1 - _OVERRELAXATION**2
 _WALK_CHANCE = 0.25
+# Nothing in the density keeps the cuts around an empty category apart, so Newton's step would cross
+# them. The proposal holds that gap nearly fixed, and leaves its width to `slide_thresholds`.
+_EMPTY_STIFFNESS, _STIFFEST = 100.0, 1e12  # the second keeps the pivots clear of rounding
 
 
 @step
@@ -107,7 +110,7 @@ def _newton(work: np.ndarray, at: int, size: int) -> float:
         if c < size - 1:
             inverse = 1 / _gap(work, at, c)
             pull = work[COUNT, c] * inverse
-            bend = pull * inverse
+            bend = pull * inverse if pull else min(_EMPTY_STIFFNESS * inverse**2, _STIFFEST)
         gradient = pull_below - pull - work[_SLOPE, c] - work[_DIAGONAL, c] * work[at, c]
         gradient -= work[_NEXT, c - 1] * work[at, c - 1] + work[_NEXT, c] * work[at, c + 1]
         gradient -= work[PRIOR_PRECISION, c] * (work[CUT, c] + work[at, c] - work[PRIOR_MEAN, c])
