@@ -221,11 +221,11 @@ $defs:
         type: integer
         minimum: 0
       adapt_intercept:
-        description: η0. Sweep t adapts with probability exp(η0 + η1 t).
+        description: α0. Sweep t adapts with probability exp(α0 + α1 t).
         type: number
         maximum: 0
       adapt_slope:
-        description: η1, in that probability.
+        description: α1, in that probability.
         type: number
         maximum: 0
       link:

@@ -93,14 +93,25 @@ def test_stress_keeps_under_and_over_apart_and_bins_confidence(tmp_path):
         return {"k_true": replicate, "k_hat": replicate + miss, "confidence": 0.5 if miss else 0.9}
 
     add_study(tmp_path, "s", "stress", {"scenario": ["easy", "random"]}, {"m": {}}, measure)
-    assert rows_of(shown(tmp_path, Table)[0]) == [
-        ["easy", "4", "100", "0", "0"],
-        ["Random cells", "4", "25", "50", "25"],
-    ]
+    right, wrong = shown(tmp_path, Table)
+    assert rows_of(right) == [["easy", "4", "100"], ["Random cells", "4", "25"]]
+    assert rows_of(wrong) == [["easy", "0", "0"], ["Random cells", "50", "25"]]
+    assert [row[0] for row in rows_of(shown(tmp_path, Table, "cpu")[0])] == ["easy", "random"]
     assert shown(tmp_path, Table, "confidence")[0].blocks[0].rows == [
         ["m", "50% to 70%", "3", "50%", "0%"],
         ["m", "90% to 99%", "1", "90%", "100%"],
     ]
+
+
+def test_the_main_methods_keep_their_colours_from_figure_to_figure(tmp_path):
+    def colours(folder, *methods):
+        add_study(folder, "s", "recovery", {"n": [50]}, {m: {} for m in methods})
+        (legend,) = shown(folder, Plot)[0].figure.legends
+        return dict(zip(methods, (line.get_color() for line in legend.get_lines()), strict=True))
+
+    two = colours(tmp_path / "two", "coss", "calibrated")
+    three = colours(tmp_path / "three", "calibrated", "mine", "coss")
+    assert two.items() < three.items() and len(set(three.values())) == 3
 
 
 def test_the_ipip_outputs_follow_the_runs(tmp_path):

@@ -40,6 +40,11 @@ def test_pages_hold_every_entry_once(rows, columns, block, group):
     assert latex.count(r"\label") == 1
 
 
+def test_a_table_that_takes_two_pages_shares_its_rows_evenly():
+    pages = to_latex(numbered(rows=50, columns=1, block=50), "x").split(r"\end{table}")
+    assert [page.count("row ") for page in pages] == [25, 25, 0]
+
+
 def test_text_stays_text_beside_symbols():
     assert as_latex("Δ_B of a_b at n = 5") == r"$\Delta_B$ of a\_b at $n$ = 5"
     assert as_html("Δ_B <i>") == "Δ<sub>B</sub> &lt;i&gt;"

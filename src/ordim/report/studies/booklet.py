@@ -16,7 +16,11 @@ PREAMBLE = r"""\documentclass[a4paper]{article}
 \setlength{\textheight}{25cm}\setlength{\topmargin}{-1.8cm}
 \pdfinfoomitdate=1 \pdftrailerid{} \pdfsuppressptexinfo=-1
 % A letter that pdflatex has no font for must not stop the whole document.
-\makeatletter\def\UTFviii@undefined@err#1{?}\makeatother
+\makeatletter\def\UTFviii@undefined@err#1{?}
+% With no text to float through, exhibits simply follow one another.
+\newcommand{\inplace}[1]{\renewenvironment{#1}[1][]
+  {\noindent\minipage{\linewidth}\def\@captype{#1}}{\endminipage\par\vspace{2em}}}
+\makeatother\inplace{table}\inplace{figure}
 \begin{document}"""
 
 

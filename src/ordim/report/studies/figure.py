@@ -16,6 +16,7 @@ from ordim.report.studies.labels import as_mathtext
 from ordim.report.style import GREY, INK, MARKERS, PALETTE
 
 WIDTH = 7.0  # inches: a page's text, so that type prints at its own size
+MAIN_METHODS = ("coss", "calibrated")
 
 
 @dataclass(frozen=True)
@@ -64,6 +65,11 @@ def series_style(index: int) -> dict[str, Any]:
     """A colour and a marker, paired anew once the palette has been used up."""
     lap, place = divmod(index, len(PALETTE))
     return {"color": PALETTE[place], "marker": MARKERS[(place + lap) % len(MARKERS)]}
+
+
+def method_style(method: str, methods: Sequence[str]) -> dict[str, Any]:
+    """The two methods that most figures show look the same in all of them."""
+    return series_style(list(dict.fromkeys([*MAIN_METHODS, *methods])).index(method))
 
 
 def legend_above(figure: Figure, handles: dict[str, Any]) -> None:

@@ -67,7 +67,13 @@ def cpu_table(study: Study) -> Table:
     notes = ["The mean over successful fits."]
     if len(study.methods) > len(study.record["methods"]):
         notes.append("Criteria share their fits: each is charged what it alone would need.")
-    return method_table(study, f"{study.title}: CPU seconds for one fit.", seconds, notes, "cpu")
+    caption = f"{study.title}: CPU seconds for one fit."
+    if "scenario" not in study.axes:
+        return method_table(study, caption, seconds, notes, "cpu")
+    # Scenarios have long names, and there are usually more of them than of methods.
+    rows = [[cell_name(cell), *(seconds(m, cell) for m in study.methods)] for cell in study.cells]
+    columns = [*stub_columns("Scenario"), *map(Column, study.methods)]
+    return Table(caption, columns, [Block("", rows)], notes=notes, topic="cpu")
 
 
 def run_notes(study: Study, methods: Sequence[str]) -> list[str]:
@@ -102,4 +108,6 @@ def _oracle_notes(study: Study, methods: Sequence[str]) -> Iterator[str]:
         yield f"Oracle: {listed(names)} {verb} given {ORACLES.get(setting, f'the true {setting}')}."
     for axis in study.axes:
         if axis in ORACLES and ((axis, TRUTH),) in project(study.cells, [axis]):
-            yield f"Oracle: where {axis} is {TRUTH}, a method is given {ORACLES[axis]}."
+            unset = ((axis, "null"),) in project(study.cells, [axis])
+            note = f"Oracle: where {axis} is {TRUTH}, a method is given {ORACLES[axis]}."
+            yield note + " Where it is null, the method is given none." * unset

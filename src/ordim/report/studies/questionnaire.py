@@ -126,6 +126,9 @@ def _trace_plot(study: Study, method: str) -> Plot | None:
     figure.supxlabel("Sweep", size=9)
     figure.supylabel("Active columns", size=9)
     caption = f"{study.title}: the active columns of {method}, burn-in included."
+    fits = study.fits(method, study.cells).set_index("replicate")["n_dimensions"]
+    if all(runs[replicate].trace.min() > fits[replicate] for replicate in replicates):
+        caption += " It detects more dimensions than it selects, and counts the others as minor."
     return Plot(caption, figure)
 
 

@@ -13,9 +13,9 @@ from ordim.report.studies.figure import (
     WIDTH,
     Plot,
     legend_above,
+    method_style,
     nothing_to_draw,
     panels,
-    series_style,
     wrapped,
 )
 from ordim.report.studies.labels import ABSENT, METRICS, as_mathtext, cell_name, metric_name
@@ -170,7 +170,7 @@ def _draw_metric(
         for span in _spans(layout.across).values() if any(found) else []:
             x, y, reach = np.array(span) + shift, values[span], 2 * errors[span]
             limits = (0, 1) if metric == "acc" else (-np.inf, np.inf)
-            style = series_style(index)
+            style = method_style(method, study.methods)
             panel.vlines(x, *np.clip([y - reach, y + reach], *limits), color=style["color"], lw=0.7)
             (handles[method],) = panel.plot(x, y, lw=0 if unordered else 1, markersize=3.5, **style)
     panel.grid(axis="y")

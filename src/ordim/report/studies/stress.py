@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.ticker import PercentFormatter
 
-from ordim.report.studies.figure import WIDTH, Plot, heatmap, legend_above, panels, series_style
+from ordim.report.studies.figure import WIDTH, Plot, heatmap, legend_above, method_style, panels
 from ordim.report.studies.labels import cell_name, percent
 from ordim.report.studies.layout import cpu_table, run_notes
 from ordim.report.studies.results import Cell, Study
@@ -16,6 +16,9 @@ from ordim.report.style import GREY
 RANDOM = ("scenario", "random")
 OUTCOMES = {"Right": "Blues", "Under": "Oranges", "Over": "Purples"}
 CONFIDENCE_EDGES = (0, 0.5, 0.7, 0.9, 0.99, 1)
+SCENARIO = "Scenario (n, q, K₀)"
+
+Lines = dict[str, list[Cell]]  # the name of each row, and the cells that it pools
 
 
 def stress(study: Study) -> Iterator[Table | Plot]:
@@ -24,7 +27,9 @@ def stress(study: Study) -> Iterator[Table | Plot]:
     lines = {_name(study, cell): [cell] for cell in named}
     totals = {"All named scenarios": named} if len(named) > 1 else {}
     totals |= {_name(study, cell): [cell] for cell in random}
-    yield _table(study, [block for block in (lines, totals) if block])
+    blocks = [block for block in (lines, totals) if block]
+    yield _accuracy_table(study, blocks)
+    yield _errors_table(study, blocks)
     yield _plot(study, {**lines, **({"": []} if lines and totals else {}), **totals})
     stated = _confidence(study, {"Random cells": random, "Named scenarios": named})
     if not stated.empty:
@@ -51,31 +56,48 @@ def _name(study: Study, cell: Cell) -> str:
     return cell_name(named) or "All"
 
 
-def _table(study: Study, blocks: list[dict[str, list[Cell]]]) -> Table:
-    failing = [method for method in study.methods if study.failures(method, study.cells)]
-    columns = [*stub_columns("Scenario (n, q, K₀)"), Column("Fits")]
-    for method in study.methods:
-        columns += [Column(name, method) for name in [*OUTCOMES, *["Failed"] * (method in failing)]]
-
+def _accuracy_table(study: Study, blocks: list[Lines]) -> Table:
     def row(name: str, cells: list[Cell]) -> list[str]:
         first = study.methods[0]
-        entries = [name, str(len(study.fits(first, cells)) + study.failures(first, cells))]
-        for method in study.methods:
-            entries += map(_bare_percent, outcomes(study.misses(method, cells)))
-            entries += [str(study.failures(method, cells))] * (method in failing)
-        return entries
+        fits = len(study.fits(first, cells)) + study.failures(first, cells)
+        return [name, str(fits), *(_percents(study, method, cells)[0] for method in study.methods)]
 
     return Table(
-        f"{study.title}: the percentage of fits that chose the right dimension, too few (under) "
-        "and too many (over).",
-        columns,
+        f"{study.title}: the percentage of fits that chose the right dimension.",
+        [*stub_columns(SCENARIO), *map(Column, ["Fits", *study.methods])],
         [Block("", [row(*line) for line in block.items()]) for block in blocks],
         stub=2,
         notes=["Every method sees the same data sets.", *run_notes(study, study.methods)],
     )
 
 
-def _plot(study: Study, lines: dict[str, list[Cell]]) -> Plot:
+def _errors_table(study: Study, blocks: list[Lines]) -> Table:
+    failing = [method for method in study.methods if study.failures(method, study.cells)]
+    columns = stub_columns(SCENARIO)
+    for method in study.methods:
+        names = ["Under", "Over", *["Failed"] * (method in failing)]
+        columns += [Column(name, method) for name in names]
+
+    def row(name: str, cells: list[Cell]) -> list[str]:
+        entries = [name]
+        for method in study.methods:
+            entries += _percents(study, method, cells)[1:]
+            entries += [str(study.failures(method, cells))] * (method in failing)
+        return entries
+
+    return Table(
+        f"{study.title}: the percentage that chose too few dimensions (under) and too many (over).",
+        columns,
+        [Block("", [row(*line) for line in block.items()]) for block in blocks],
+        notes=["Failed is a number of fits."] * bool(failing) + run_notes(study, study.methods),
+    )
+
+
+def _percents(study: Study, method: str, cells: list[Cell]) -> list[str]:
+    return [_bare_percent(share) for share in outcomes(study.misses(method, cells))]
+
+
+def _plot(study: Study, lines: Lines) -> Plot:
     shares = np.array(
         [[outcomes(study.misses(m, cells)) for m in study.methods] for cells in lines.values()]
     )
@@ -93,7 +115,7 @@ def _plot(study: Study, lines: dict[str, list[Cell]]) -> Plot:
     return Plot(" ".join([caption, *run_notes(study, study.methods)]), figure)
 
 
-def _confidence(study: Study, sets: dict[str, list[Cell]]) -> pd.DataFrame:
+def _confidence(study: Study, sets: Lines) -> pd.DataFrame:
     """For each set of cells, method and band of stated confidence: the fits and those right."""
     bands = []
     for name, cells in sets.items():
@@ -141,7 +163,7 @@ def _confidence_plot(study: Study, stated: pd.DataFrame) -> Plot:
     for panel, (name, rows) in zip(axes[0], sets, strict=True):
         panel.axline((0, 0), slope=1, color=GREY, lw=0.8, ls="--")
         for method, bands in rows.groupby("method", sort=False):
-            style = series_style(study.methods.index(method))
+            style = method_style(str(method), study.methods)
             tests = map(binomtest, bands["right"], bands["fits"])
             limits = np.array([test.proportion_ci(method="wilson") for test in tests])
             panel.vlines(bands["stated"], *limits.T, color=style["color"], lw=0.8)

@@ -1,5 +1,6 @@
 """A table of text, and its Markdown and LaTeX forms."""
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import groupby
@@ -9,8 +10,8 @@ from ordim.report.studies.labels import as_latex, as_markdown
 
 T = TypeVar("T")
 
-# What one page takes before the type gets too small to read.
-PAGE_CHARACTERS = 165
+# What one page takes before the type gets too small to read: under about 7 points, on 17 cm.
+PAGE_CHARACTERS = 135
 PAGE_ROWS = 44
 
 
@@ -79,11 +80,13 @@ def to_latex(table: Table, label: str) -> str:
             caption,
             r"\smallskip\footnotesize\setlength{\tabcolsep}{4pt}",
             # Each box shrinks what is too tall or too wide, and leaves the rest alone.
+            r"\sbox0{%",
             r"\resizebox*{!}{\ifdim\totalheight>.72\textheight.72\textheight\else\totalheight\fi}{%",
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             *_tabular(part),
-            r"}}\par\smallskip",
-            rf"\parbox{{\linewidth}}{{\scriptsize\raggedright {as_latex(' '.join(table.notes))}}}",
+            r"}}}\usebox0\par\smallskip",
+            r"\parbox{\ifdim\wd0<.6\linewidth.6\linewidth\else\wd0\fi}{\scriptsize\raggedright",
+            rf"{as_latex(' '.join(table.notes))}}}",
             r"\end{table}",
         ]
     return "\n".join(floats) + "\n"
@@ -142,6 +145,13 @@ def _pages(table: Table) -> Iterator[Table]:
 
 
 def _pack(pieces: Sequence[T], size: Callable[[T], int], room: int) -> list[list[T]]:
+    """As few packs as the room allows, and as even as they can be."""
+    fewest = len(_fill(pieces, size, room))
+    least = bisect_left(range(room), True, key=lambda r: len(_fill(pieces, size, r)) <= fewest)
+    return _fill(pieces, size, least)
+
+
+def _fill(pieces: Sequence[T], size: Callable[[T], int], room: int) -> list[list[T]]:
     packs: list[list[T]] = [[]]
     for piece in pieces:
         if packs[-1] and sum(map(size, [*packs[-1], piece])) > room:

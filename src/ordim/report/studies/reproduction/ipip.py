@@ -11,6 +11,7 @@ from ordim.report.studies.results import Study
 from ordim.report.studies.table import Block, Column, Table, stub_columns
 from ordim.report.style import GREY
 
+ENTRIES_ACROSS = 12
 CAVEAT = (
     "The paper says neither which 3,000 respondents it took nor how it matched its columns to the "
     "domains. Ours are one run's, rotated toward the key, so a difference has no Monte Carlo error."
@@ -90,18 +91,26 @@ def agreement_table(loadings: dict[str, pd.DataFrame]) -> Table:
 
 def every_loading(loadings: dict[str, pd.DataFrame]) -> Table:
     first = next(iter(loadings.values()))
-    domains = {domain: rows.index for domain, rows in first.groupby("domain", sort=False)}
     sides = [first["paper"], *(table["ours"] for table in loadings.values())]
-    rows = [
-        [text for item in line for text in [item, *(number(side[item], 2) for side in sides)]]
-        for line in zip(*domains.values(), strict=True)
+    columns = [*stub_columns("Item"), *map(Column, ["Paper", *loadings])]
+    across = max(ENTRIES_ACROSS // len(columns), 1)  # 1 to 4, so it divides a domain's 60 items
+    blocks = [
+        Block(
+            str(domain),
+            [
+                [text for item in line for text in [item, *(number(s[item], 2) for s in sides)]]
+                for line in np.reshape(items.index, (across, -1)).T
+            ],
+        )
+        for domain, items in first.groupby("domain", sort=False)
     ]
+    absent = any(side.isna().any() for side in sides)
     return Table(
         "The IPIP-NEO: every published primary loading beside ours.",
-        [Column(name, str(domain)) for domain in domains for name in ["Item", "Paper", *loadings]],
-        [Block("", rows)],
+        columns * across,
+        blocks,
         stub=0,
-        notes=[CAVEAT, f"{ABSENT} marks a domain that no trait stands for."],
+        notes=[CAVEAT, *[f"{ABSENT} marks a domain that no trait stands for."] * absent],
     )
 
 

@@ -146,8 +146,9 @@ def side_by_side(compared: pd.DataFrame) -> Iterator[Table]:
                 + [t for m in metrics for t in _beside(m, *found.get((design, m), [math.nan] * 3))]
                 for design in sorted(set(entries["design"]), key=lambda d: (d.k0, d.n, d.q))
             ]
+            subject = "biases" if biases else "errors"
             yield Table(
-                f"{TABLES[name]} beside ours: the {'biases' if biases else 'errors'} of {method}.",
+                f"The paper's {TABLES[name]} beside ours: the {subject} of {method}.",
                 stub_columns("(n, q, K₀)")
                 + [Column(side, METRICS[m]) for m in metrics for side in ("Paper", "Ours", "z")],
                 [Block("", rows)],
