@@ -3,7 +3,7 @@
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.0"
+__version__ = "0.1.1"
 
 # Imported on first use, so that `ordim --help` loads neither Numba nor pandas.
 _HOMES = {

@@ -10,6 +10,7 @@ import pyreadstat
 import pytest
 
 from ordim.model.simulation import simulate
+from ordim.posterior.key import read_key as read_key_for_fit
 from ordim.study.questionnaire_data import draw_sample, fetch, find_data, fingerprint, read_key
 
 
@@ -84,6 +85,23 @@ def test_a_bad_key_names_its_line(tmp_path, text):
     (tmp_path / "key.csv").write_text(text)
     with pytest.raises(ValueError, match=r"line \d of"):
         read_key({"key": str(tmp_path / "key.csv")})
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("item,domain\nI1,Gêne\nI2,calm\n", "utf-8-sig"),
+        ("Item;Trait\r\nI1;Gêne\r\n\r\nI2;calm\r\n", "cp1252"),
+        ("scale\titem\nGêne\tI1\ncalm\tI2", "utf-16"),
+        ('"item","trait"\n"1","I1","Gêne"\n"2","I2","calm"\n', "utf-8"),
+        ("item,domain,text\nI1,Gêne,Blush, and stammer.\nI2,calm\n", "utf-8"),
+    ],
+)
+def test_one_key_file_serves_a_study_and_a_fit(tmp_path, text, encoding):
+    path, expected = tmp_path / "key.csv", {"I1": "Gêne", "I2": "calm"}
+    path.write_bytes(text.encode(encoding))
+    assert {item: entry.domain for item, entry in read_key({"key": str(path)}).items()} == expected
+    assert read_key_for_fit(path, ["I1", "I2"]) == expected
 
 
 def test_the_shipped_key_has_sixty_items_a_domain():

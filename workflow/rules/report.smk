@@ -3,7 +3,7 @@ from ordim.study.files import PACKAGE
 
 # Restyling a table or a figure draws it again.
 DRAWING_CODE = [
-    PACKAGE / "report/style.py",
+    *PACKAGE.glob("report/*.py"),
     *(path for path in PACKAGE.glob("report/studies/**/*.*") if path.suffix != ".pyc"),
 ]
 

@@ -51,6 +51,10 @@ def text_rows(data: bytes, notes: list[str]) -> Iterator[Row]:
     return _rows(lines(), next(s for s, width in widths.items() if width > max(1, widest / 2)))
 
 
+def decoded(data: bytes) -> str:
+    return data.decode(_encoding(data, []), errors="ordim.western")
+
+
 def _encoding(data: bytes, notes: list[str]) -> str:
     for mark, encoding in _MARKS:
         if data.startswith(mark):

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-TRAIT_COLUMNS = ("trait", "domain", "scale", "factor")
+from ordim.io.key import key_columns, key_rows
 
 
 def read_key(key: Any, items: Sequence[str]) -> dict[str, str]:
@@ -15,7 +15,8 @@ def read_key(key: Any, items: Sequence[str]) -> dict[str, str]:
     Items that are not among `items` are left out, so a long form's key serves a short form.
     """
     if isinstance(key, str | PathLike):
-        key = _read_table(key)
+        header, rows = key_rows(key)
+        key = pd.DataFrame(rows, columns=header)
     if isinstance(key, pd.DataFrame):
         pairs = _columns(key)
     elif isinstance(key, Mapping | pd.Series):
@@ -42,22 +43,10 @@ def read_key(key: Any, items: Sequence[str]) -> dict[str, str]:
     return traits
 
 
-def _read_table(path: str | PathLike[str]) -> pd.DataFrame:
-    with open(path, encoding="utf-8-sig", errors="replace") as file:
-        separator = max(",;\t", key=file.readline().count)
-        file.seek(0)
-        try:
-            return pd.read_csv(file, sep=separator, dtype=str, keep_default_na=False)
-        except ValueError as error:
-            raise ValueError(
-                f"Cannot read the key {path}. Save it as CSV, with the columns item and trait."
-            ) from error
-
-
 def _columns(table: pd.DataFrame) -> list[tuple[Any, Any]]:
     if table.shape[1] < 2:
         raise ValueError("The key needs two columns, item and trait.")
-    names = [str(name).strip().lower() for name in table.columns]
-    item = names.index("item") if "item" in names else 0
-    trait = next((names.index(name) for name in TRAIT_COLUMNS if name in names), int(item == 0))
+    places = key_columns(table.columns)
+    item = places.get("item", 0)
+    trait = places.get("trait", int(item == 0))
     return list(zip(table.iloc[:, item], table.iloc[:, trait], strict=True))

@@ -1,6 +1,8 @@
-"""Keeps users' text as text. HTML is escaped by the templates."""
+"""Keeps users' text as text, in HTML, LaTeX, Markdown and CSV."""
 
 import re
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
 
 _LATEX = {
     **{sign: "\\" + sign for sign in "&%$#_{}"},
@@ -17,6 +19,17 @@ _LATEX = {
     "*": "{*}",
 }
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?")
+
+
+def templates(package: str, folder: str = "templates") -> Environment:
+    """A package's HTML templates, which escape every value."""
+    return Environment(
+        loader=PackageLoader(package, folder),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
 
 
 def latex(text: object) -> str:

@@ -1,6 +1,5 @@
 """The answers and the key of a `questionnaire` study. `spec` is the study's config entry."""
 
-import csv
 import hashlib
 import shutil
 import tempfile
@@ -30,22 +29,25 @@ def read_key(spec: Spec) -> dict[str, KeyedItem]:
     """The key by item name, in the file's order. Empty for a study without one."""
     if not spec.get("key"):
         return {}
+    from ordim.io.key import key_columns, key_rows
+
     shipped = {path.stem: path for path in SHIPPED_KEYS.glob("*.csv")}
     path = shipped.get(spec["key"], Path(spec["key"]))
     if not path.is_file():
         raise ValueError(f"key: there is no file {path}. Name a CSV file, or {', '.join(shipped)}.")
-    key = {}
-    with path.open(encoding="utf-8-sig", errors="replace", newline="") as file:
-        for line, row in enumerate(csv.DictReader(file), start=2):
-            item, domain, sign, text = (
-                (row.get(column) or "").strip() for column in ("item", "domain", "sign", "text")
+    header, rows = key_rows(path)
+    places, key = key_columns(header), {}
+    for line, row in enumerate(rows, start=2):
+        item, domain, sign, text = (
+            row[places[column]].strip() if column in places else ""
+            for column in ("item", "domain" if "domain" in places else "trait", "sign", "text")
+        )
+        if not item or not domain or sign not in SIGNS or item in key:
+            raise ValueError(
+                f"key: line {line} of {path} needs a new item, its domain, and + or - if it "
+                "has a sign, under the header item,domain,sign,text."
             )
-            if not item or not domain or sign not in SIGNS or item in key:
-                raise ValueError(
-                    f"key: line {line} of {path} needs a new item, its domain, and + or - if it "
-                    "has a sign, under the header item,domain,sign,text."
-                )
-            key[item] = KeyedItem(domain, SIGNS[sign], text)
+        key[item] = KeyedItem(domain, SIGNS[sign], text)
     return key
 
 

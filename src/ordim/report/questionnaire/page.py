@@ -4,14 +4,14 @@ from pathlib import PurePath
 from typing import Any
 
 import numpy as np
-import pandas as pd
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ordim.posterior import item_fit, residuals
 from ordim.posterior.fit import Fit
 from ordim.posterior.parameters import parameters
 from ordim.posterior.traits import SALIENT, Traits
+from ordim.report.escaping import templates
 from ordim.report.questionnaire import figures
+from ordim.report.wording import counted, number
 from ordim.selection.eigenvalues import count_leading, parallel_eigenvalues
 
 LISTED = 10  # rows in the lists of the worst items and pairs
@@ -19,14 +19,8 @@ MANY_ANSWERS = 200_000  # past this, parallel analysis shuffles 20 times rather 
 
 
 def render_page(fit: Fit, traits: Traits, summary: dict[str, Any]) -> str:
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.filters.update(number=_number, percent=_percent, counted=_counted)
+    environment = templates("ordim.report.questionnaire")
+    environment.filters.update(number=_number, percent=_percent, counted=counted)
     environment.globals.update(
         zip=zip,
         SALIENT=SALIENT,
@@ -121,13 +115,9 @@ def _largest_residuals(fit: Fit) -> list[tuple[str, str, float]]:
 
 
 def _number(value: float | None, digits: int = 2) -> str:
-    return "–" if pd.isna(value) else f"{value:z,.{digits}f}".replace("-", "−")
+    return number(value, digits)
 
 
 def _percent(value: float) -> str:
     """A probability, never rounded to certainty."""
     return "over 99%" if value >= 0.995 else "under 1%" if value < 0.005 else f"{value:.0%}"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

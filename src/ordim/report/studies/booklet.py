@@ -25,11 +25,11 @@ PREAMBLE = r"""\documentclass[a4paper]{article}
 
 
 def booklet(groups: Iterable[Iterable[Table | Plot]]) -> bytes:
-    """Each group starts a page. Raises RuntimeError, with LaTeX's message, if it cannot be set."""
+    """Each group starts a page, tables first. Raises RuntimeError with any message of LaTeX's."""
     with tempfile.TemporaryDirectory() as name:
         folder, lines = Path(name), [PREAMBLE]
         for group in groups:
-            for exhibit in group:
+            for exhibit in sorted(group, key=lambda exhibit: isinstance(exhibit, Plot)):
                 label = str(len(lines))
                 if isinstance(exhibit, Table):
                     lines.append(to_latex(exhibit, label))

@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterable
 
 from ordim.report import escaping
 from ordim.report.studies.results import Cell
+from ordim.report.wording import ABSENT as ABSENT
+from ordim.report.wording import counted as counted
+from ordim.report.wording import number as number
 
-ABSENT = "–"
 METRICS = {  # in the order of the paper's tables
     "gamma_rmse": "γ RMSE",
     "delta_b": "Δ_B",
@@ -50,10 +52,6 @@ def cell_name(cell: Cell) -> str:
     return ", ".join(v if axis == "scenario" else f"{axis_name(axis)} = {v}" for axis, v in cell)
 
 
-def number(value: float, digits: int = 3) -> str:
-    return ABSENT if math.isnan(value) else f"{value:z,.{digits}f}".replace("-", "−")
-
-
 def percent(share: float) -> str:
     """Whole percents, but never 100% or 0% for a share that is not."""
     if math.isnan(share):
@@ -63,10 +61,6 @@ def percent(share: float) -> str:
 
 def metric_value(metric: str, value: float) -> str:
     return percent(value) if metric == "acc" else number(value)
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def listed(words: Iterable[str]) -> str:

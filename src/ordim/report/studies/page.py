@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from urllib.parse import quote
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from ordim.report.escaping import templates
 from ordim.report.studies.figure import Plot
 from ordim.report.studies.labels import as_html, as_markdown
 from ordim.report.studies.table import Table, to_markdown
@@ -23,13 +23,7 @@ class Section:
 
 
 def html_page(title: str, sections: Sequence[Section]) -> str:
-    environment = Environment(
-        loader=PackageLoader("ordim.report.studies", "."),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
+    environment = templates("ordim.report.studies", ".")
     environment.filters["text"] = lambda text: Markup(as_html(text))
     environment.filters["base64"] = lambda content: b64encode(content).decode()
     environment.tests["plot"] = lambda part: isinstance(part, Plot)
