@@ -1,19 +1,88 @@
+"""The manual's quick examples, run as they are printed."""
+
 import re
+import shlex
+import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
+
+import ordim
+from ordim.cli.main import main
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+ITEMS = [f"{trait}{j}" for trait in "ACENO" for j in range(1, 6)]
 
 
-def test_the_readme_example_runs(capsys):
-    (example,) = re.findall(r"```python\n(.*?)```", PAGES[0].read_text(encoding="utf-8"), re.DOTALL)
-    exec(example, {})
-    assert capsys.readouterr().out.startswith("3 ")
+def name(page):
+    return str(page.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
+
+
+def commands(page, verbs):
+    lines = re.findall(rf"^    ordim ((?:{verbs}) .*)", page.read_text("utf-8"), re.MULTILINE)
+    return [shlex.split(line, comments=True) for line in lines]
+
+
+@pytest.fixture
+def answers(tmp_path, monkeypatch):
+    """A folder with the files that the examples name."""
+    monkeypatch.chdir(tmp_path)
+    data = ordim.simulate(300, 25, 5, seed=1, loadings=(0.8, 1.2), threshold_range=2, missing=0.02)
+    frame = data.responses.to_frame().set_axis(ITEMS, axis=1)
+    Path("data").mkdir()
+    for path in ("answers.csv", "new_answers.csv", "data/answers.csv"):
+        frame.to_csv(path, index=False)
+    pd.DataFrame({"item": ITEMS, "trait": [i[0] for i in ITEMS]}).to_csv(
+        "data/key.csv", index=False
+    )
+    return data.responses
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "python")], ids=name)
+def test_python_examples_end_with_a_fit(page, answers):
+    for example in blocks(page, "python"):
+        names = {"ordim": ordim, "responses": answers}
+        exec(example, names)
+        expected = {"README.md": 3, "docs/fitting.md": 5}.get(name(page), 2)
+        assert names["fit"].n_dimensions == expected
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if commands(p, "fit|score")], ids=name)
+def test_commands_write_what_they_name(page, answers):
+    for command in commands(page, "fit|score"):
+        assert main(command) == 0
+        assert Path(command[command.index("--out") + 1]).exists()
+
+
+@pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "yaml")], ids=name)
+def test_configs_have_fits_to_make(page, answers, capsys):
+    for example in blocks(page, "yaml"):
+        Path("mine.yaml").write_text(example, encoding="utf-8")
+        assert main(["plan", "mine.yaml"]) == 0
+        assert "fits to make" in capsys.readouterr().out
+
+
+def test_the_replay_finds_its_committed_row(capsys, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    main(commands(ROOT / "docs/studies.md", "replay")[0])  # other processors round otherwise
+    printed = capsys.readouterr().out
+    assert "k0=2 replicate=7\n" in printed and "  k_hat: 2\n" in printed
+
+
+def test_the_plugin_example_is_planned(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(ROOT / "examples", "examples")
+    assert main(["plan", "examples/plugins.yaml"]) == 0
+    assert "fits to make" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("page", PAGES, ids=name)
 def test_links_lead_somewhere(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
