@@ -64,6 +64,7 @@ def test_commands_write_what_they_name(page, answers):
 def test_configs_have_fits_to_make(page, answers, capsys):
     for example in blocks(page, "yaml"):
         Path("mine.yaml").write_text(example, encoding="utf-8")
+        assert example.startswith("name: "), "it would write over the paper's report"
         assert main(["plan", "mine.yaml"]) == 0
         assert "fits to make" in capsys.readouterr().out
 

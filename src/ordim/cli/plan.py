@@ -3,6 +3,7 @@
 import argparse
 from pathlib import Path
 
+from ordim.report.wording import counted
 from ordim.study import machine, overview
 from ordim.study.config import load
 from ordim.study.planning import Plan
@@ -23,7 +24,7 @@ def run(args: argparse.Namespace) -> None:
     if batches := plan.batches(machine.processors()):
         largest = max(batch.megabytes for batch in batches)
         print(
-            f"They make {len(batches)} jobs of up to {largest:,} MB each. This machine has "
+            f"They make {counted(len(batches), 'job')} of up to {largest:,} MB. This machine has "
             f"{machine.processors()} cores and {machine.memory_mb():,} MB for them."
         )
     for line in overview.failures(plan):
