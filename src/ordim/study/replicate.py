@@ -116,13 +116,17 @@ def _text(value: Any) -> str:
 @cache
 def environment() -> dict[str, str]:
     """The processor and the versions, on which a row's last digits can depend."""
+    from llvmlite.binding import get_host_cpu_name
+
     listing = Path("/proc/cpuinfo")
     lines = listing.read_text().splitlines() if listing.exists() else []
     models = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
     versions = {"ordim": __version__, "python": platform.python_version()}
     versions |= {name: version(name) for name in ("numpy", "scipy", "numba")}
+    model = models[0] if models else platform.processor() or platform.machine()
     return {
-        "cpu": models[0] if models else platform.processor() or platform.machine(),
+        # A virtual machine gives one model name to several generations.
+        "cpu": f"{model} ({get_host_cpu_name()})",
         "versions": "; ".join(f"{name} {number}" for name, number in versions.items()),
     }
 

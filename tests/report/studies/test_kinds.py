@@ -103,6 +103,17 @@ def test_stress_keeps_under_and_over_apart_and_bins_confidence(tmp_path):
     ]
 
 
+@pytest.mark.parametrize("other", ["a CPU", "a slower CPU"])
+def test_a_table_of_times_says_when_processors_differ(tmp_path, other):
+    def measure(method, cell, replicate):
+        return plausible(method, cell, replicate) | {"cpu": other if method == "new" else "a CPU"}
+
+    add_study(tmp_path, "s", "recovery", {"n": [50]}, {"old": {}, "new": {}}, measure)
+    (table,) = shown(tmp_path, Table, "cpu")
+    mixed = ["Timed on different processors: old on a CPU; new on a slower CPU."]
+    assert table.notes[1:] == ([] if other == "a CPU" else mixed)
+
+
 def test_the_main_methods_keep_their_colours_from_figure_to_figure(tmp_path):
     def colours(folder, *methods):
         add_study(folder, "s", "recovery", {"n": [50]}, {m: {} for m in methods})

@@ -105,6 +105,18 @@ def test_the_claims_of_figure_1_follow_the_choices(tmp_path, as_told):
     assert set(verdicts(matched(tmp_path), "Figure 1")) == {expected}
 
 
+def test_times_from_different_processors_are_not_compared(tmp_path):
+    def measure(method, cell, replicate):
+        moved = method == "aic" and cell["n"] == 1000
+        return {"k_true": 3, "k_hat": 3, "cpu": "a slower CPU" if moved else "a CPU"}
+
+    grid = {"n": [500, 1000], "q": [40], "k0": [3]}
+    add_study(tmp_path, "selection", "selection", grid, {"coss": {}, "aic": {}}, measure)
+    (cost,) = (claim for claim in CLAIMS["Figure 1"] if "costs" in claim.statement)
+    checks = list(cost.checks(matched(tmp_path)))
+    assert [check.evidence for check in checks] == ["(500, 40, 3) CPU 3.6 s, aic 3.6 s"]
+
+
 @pytest.mark.parametrize(
     ("held", "expected"),
     [(9, "reproduced"), (8, "partly reproduced"), (5, "partly reproduced"), (4, "not reproduced")],

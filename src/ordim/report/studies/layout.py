@@ -67,6 +67,7 @@ def cpu_table(study: Study) -> Table:
     notes = ["The mean over successful fits."]
     if len(study.methods) > len(study.record["methods"]):
         notes.append("Criteria share their fits: each is charged what it alone would need.")
+    notes += _processor_notes(study)
     caption = f"{study.title}: CPU seconds for one fit."
     if "scenario" not in study.axes:
         return method_table(study, caption, seconds, notes, "cpu")
@@ -95,6 +96,15 @@ def replicates_note(study: Study) -> str:
     sizes = study.rows.groupby(["method", *study.axes]).size()
     fewest = f"{sizes.min()} to " if sizes.min() < sizes.max() else ""
     return f"{fewest}{counted(sizes.max(), 'replicate')} in each cell."
+
+
+def _processor_notes(study: Study) -> list[str]:
+    timed: dict[str, list[str]] = {}
+    for method in study.methods:
+        for processor in study.processors(method, study.cells):
+            timed.setdefault(processor, []).append(method)
+    parts = [f"{listed(methods)} on {processor}" for processor, methods in timed.items()]
+    return [f"Timed on different processors: {'; '.join(parts)}."] if len(parts) > 1 else []
 
 
 def _oracle_notes(study: Study, methods: Sequence[str]) -> Iterator[str]:

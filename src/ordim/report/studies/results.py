@@ -65,6 +65,10 @@ class Study:
     def failures(self, method: str, cells: Iterable[Cell]) -> int:
         return int((self._rows(method, cells)["status"] != "ok").sum())
 
+    def processors(self, method: str, cells: Iterable[Cell]) -> list[str]:
+        """Those that the successful replicates of some cells were timed on."""
+        return sorted(set(self.fits(method, cells)["cpu"].dropna().astype(str)))
+
     def misses(self, method: str, cells: Iterable[Cell]) -> pd.Series:
         """The chosen dimension minus the true one, in each successful replicate."""
         fits = self.fits(method, cells).reindex(columns=["k_hat", "k_true"])

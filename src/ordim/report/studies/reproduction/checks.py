@@ -67,6 +67,9 @@ def against(
             own = matched.values(study, method, metric)
             for other in others.split():
                 for design, value in matched.values(study, other, metric).items():
+                    timed = metric == "cpu_seconds"
+                    if timed and not matched.timed_alike(study, (method, other), design):
+                        continue
                     if design in own and where(design):
                         pair = f"{_said(metric, own[design])}, {other} {_value(metric, value)}"
                         yield Check(holds(own[design], value), f"{design} {pair}")

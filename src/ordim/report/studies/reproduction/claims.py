@@ -145,8 +145,9 @@ FIGURE_1 = [
     ),
     Claim(
         "One adaptive run costs far less than fitting every candidate.",
-        "coss takes at most half the CPU time of each criterion. Here the criteria use short "
-        "chains of a faster-mixing sampler; with chains as long as coss's they would cost more.",
+        "coss takes at most half the CPU time of each criterion, in the cells where both ran on "
+        "one kind of processor. Here the criteria use short chains of a faster-mixing sampler; "
+        "with chains as long as coss's they would cost more.",
         against(
             "selection",
             "coss",

@@ -71,6 +71,12 @@ class Matched:
         series = self.series(name, method)
         return series.values(metric) if series else {}
 
+    def timed_alike(self, name: str, methods: Iterable[str], design: Design) -> bool:
+        """Whether one kind of processor made all these methods' fits in a cell."""
+        study = self.studies[name]
+        cells = [cell for cell in study.cells if _design(study, cell) == design]
+        return len({kind for method in methods for kind in study.processors(method, cells)}) <= 1
+
     @property
     def ipip(self) -> Study | None:
         study = self.studies.get("ipip")
