@@ -3,6 +3,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
+from llvmlite.binding import get_host_cpu_name
 from scipy import stats
 
 import ordim
@@ -45,6 +46,12 @@ def test_a_rows_seed_gives_its_data_back(project):
     data = ordim.simulate(row.n, row.q, row.k0, seed=row.data_seed)
     shares = data.responses.counts().cumsum(axis=1)[:, :-1] / row.n
     assert row.gamma_bias == pytest.approx(np.mean(6 * (shares - 0.5) - data.thresholds))
+
+
+def test_a_row_names_its_processors_generation(project):
+    project.run()
+    (processor,) = set(project.table().cpu)
+    assert processor.endswith(f" ({get_host_cpu_name()})")
 
 
 def test_summaries_are_rebuilt_byte_for_byte_from_the_rows(project):
