@@ -37,8 +37,11 @@ $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.version_info < (3, 11) and sys.exit("ordim needs Python 3.11 or later. Name one, as in: make quick PYTHON=python3.12")'
 	$(PYTHON) -m venv .venv
 
-# The pinned versions made the committed results. A Python that they don't support gets the newest.
-pip = $(BIN)/python -m pip install --quiet -c constraints.txt -e $(1) || $(BIN)/python -m pip install --quiet -e $(1)
+# The pinned versions made the committed results. A Python that they have no wheels for gets the
+# newest, and not a long build from source.
+PIP := $(BIN)/python -m pip install --quiet
+PINNED := -c constraints.txt --only-binary llvmlite,matplotlib,numba,numpy,pandas,scipy
+pip = $(PIP) $(PINNED) -e $(1) || { echo "Trying the newest versions instead of the pinned ones."; $(PIP) -e $(1); }
 
 .venv/.package: pyproject.toml constraints.txt | $(BIN)/python
 	$(call pip,.)

@@ -1,5 +1,6 @@
 """Seeds, and the digest of code."""
 
+import ast
 import tempfile
 from dataclasses import replace
 from pathlib import Path
@@ -77,6 +78,15 @@ def test_seeds_and_digests_are_the_same_in_every_release_and_python():
     """If these change, every user's stored rows are lost."""
     assert (TASK.data_seed, TASK.fit_seed) == (620933423, 1823643668)
     assert digest_after()[:16] == "b59988b97978111c"
+
+
+@pytest.mark.parametrize(("field", "same"), [("is_lazy", True), ("unknown", False)])
+def test_the_field_that_python_3_15_adds_to_imports_leaves_the_digest(monkeypatch, field, same):
+    before = digest_after()
+    for node in (ast.Import, ast.ImportFrom):
+        monkeypatch.setattr(node, "_fields", tuple(dict.fromkeys([*node._fields, field])))
+        monkeypatch.setattr(node, field, 0, raising=False)
+    assert (digest_after() == before) == same
 
 
 @given(st.permutations([*TASK.cell.items(), ("missing", 0), ("loadings", [0.25, 1.25])]))

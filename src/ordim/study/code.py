@@ -17,7 +17,8 @@ from typing import Any
 import ordim
 
 _SOURCES = Path(ordim.__file__).parents[1]
-_WORDING = {"annotation", "returns", "type_comment", "type_params", "kind"}
+# Python 3.15 gives every import an `is_lazy`, which earlier versions lack.
+_IGNORED = {"annotation", "returns", "type_comment", "type_params", "kind", "is_lazy"}
 _EMPTY: tuple[Any, ...] = (None, [])
 _NAMED_FUNCTION = re.compile(r"(ordim(?:\.\w+)+):(\w+)")  # as in the table of estimators
 _READERS = "ordim.io"  # a data file is known by its checksum, however it is read
@@ -129,7 +130,7 @@ def _fields(node: ast.AST) -> list[tuple[str, Any]]:
     if isinstance(node, ast.Raise) and isinstance(node.exc, ast.Call):
         return [("exc", node.exc.func)]
     fields = ast.iter_fields(node)
-    return [(name, value) for name, value in fields if name not in _WORDING and value not in _EMPTY]
+    return [(name, value) for name, value in fields if name not in _IGNORED and value not in _EMPTY]
 
 
 def _is_inert(node: Any) -> bool:
