@@ -91,6 +91,8 @@ def test_information_criteria_match_a_direct_calculation(run):
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning")
 def test_waic_agrees_with_arviz(run):
     arviz = pytest.importorskip("arviz")
+    if not arviz.__version__.startswith("0."):
+        pytest.skip("ArviZ 1 has no WAIC; constraints.txt pins a version that has")
     data = arviz.from_dict(log_likelihood={"y": np.log(run.pointwise)[None]})
     assert run.losses["waic"] == pytest.approx(
         arviz.waic(data, scale="deviance").elpd_waic, abs=0.01

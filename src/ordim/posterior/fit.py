@@ -167,7 +167,7 @@ class Fit:
         return None if np.isnan(squares).all() else float(np.sqrt(np.nanmean(squares)))
 
     def to_arviz(self) -> Any:
-        """The draws as ArviZ's InferenceData."""
+        """The draws for ArviZ: a DataTree, or InferenceData before its version 1."""
         return to_arviz(self.estimate, self.responses, self._dimensions)
 
     def save(self, folder: str | PathLike[str]) -> None:

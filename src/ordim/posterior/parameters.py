@@ -54,12 +54,13 @@ def to_arviz(estimate: Estimate, responses: Responses, dimensions: list[str]) ->
         import arviz
     except ImportError as error:
         raise ImportError("to_arviz needs ArviZ: pip install 'ordim[arviz]'.") from error
-    return arviz.from_dict(
-        posterior={name: draws for name, draws in estimate.draws.items() if draws.size},
-        coords={
-            "item": list(responses.items),
-            "dimension": dimensions,
-            "threshold": np.arange(1, responses.n_categories.max()),
-        },
-        dims={"loadings": ["item", "dimension"], "thresholds": ["item", "threshold"]},
-    )
+    posterior = {name: draws for name, draws in estimate.draws.items() if draws.size}
+    coords = {
+        "item": list(responses.items),
+        "dimension": dimensions,
+        "threshold": np.arange(1, responses.n_categories.max()),
+    }
+    dims = {"loadings": ["item", "dimension"], "thresholds": ["item", "threshold"]}
+    # ArviZ 1 takes its groups as one mapping.
+    groups = posterior if arviz.__version__.startswith("0.") else {"posterior": posterior}
+    return arviz.from_dict(groups, coords=coords, dims=dims)
