@@ -17,6 +17,12 @@ SAMPLERS = {
     "coss": partial(coss, seed=1, thin=10),
     "fast": partial(fast, seed=1, n_dimensions=4, chains=1),
 }
+# In bytes. On Linux `ru_maxrss` would start at the peak of the process that runs the benchmarks.
+PEAK = (
+    "; print(1024 * int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]))"
+    if sys.platform == "linux"
+    else "; import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
+)
 
 
 def start_up() -> Iterator[str]:
@@ -30,14 +36,12 @@ def start_up() -> Iterator[str]:
 
 def memory() -> Iterator[str]:
     """The peak of a process that simulates and fits."""
-    peak = "; import resource; print(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)"
-    unit = 1e6 if sys.platform == "darwin" else 1e6 / 1024
     for cell, settings in (
         ("3000, 300, 5", "method='coss', iterations=2000, thin=1"),  # as many draws as the paper
         ("3000, 300, 5", "method='calibrated'"),
         ("100_000, 100, 4", "method='calibrated', threads=2"),
     ):
-        used = int(in_new_process(FIT.format(cell, settings) + peak)) / unit
+        used = int(in_new_process(FIT.format(cell, settings) + PEAK)) / 1e6
         yield f"({cell}), {settings}: {used:.0f} MB"
 
 
