@@ -5,8 +5,9 @@ from pathlib import Path
 
 from snakemake.utils import min_version
 
-from ordim.study import machine, overview
-from ordim.study.config import BASE, read, resolve
+from ordim import machine
+from ordim.study import overview
+from ordim.study.spec.config import BASE, read, resolve
 from ordim.study.schedule import ORDERS, Schedule, need
 
 min_version("9.27")

@@ -26,13 +26,13 @@ from threadpoolctl import threadpool_limits
 
 import ordim
 from ordim.estimators.fast import fast
-from ordim.estimators.mhrm import mhrm
+from ordim.estimators.mhrm.estimator import mhrm
 from ordim.model.estimate import Estimate
 from ordim.model.marginal import score_posteriors
 from ordim.model.responses import Responses
 from ordim.model.simulation import Dataset, simulate
 from ordim.selection.eigenvalues import parallel_analysis
-from ordim.study.metrics import measure
+from ordim.study.measures.paper import measure
 
 Row = dict[str, Any]
 SEED = 1

@@ -10,9 +10,9 @@ from pathlib import Path
 
 import numpy as np
 
-from ordim.estimators.calibrated import DETECTION, choose
-from ordim.estimators.chains import Runner, one_blas_thread
-from ordim.estimators.spectrum import Spectrum
+from ordim.estimators.counting.calibrated import DETECTION, choose
+from ordim.estimators.mcmc.chains import Runner, one_blas_thread
+from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.io.reading import read_responses
 
 # The items, the codes for no answer, and the most rows to draw.

@@ -8,8 +8,8 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import in_new_process, seconds
-from ordim.estimators.coss import coss
 from ordim.estimators.fast import fast
+from ordim.estimators.published.coss import coss
 from ordim.model.simulation import simulate
 
 FIT = "import ordim; ordim.fit(ordim.simulate({}, seed=1).responses, seed=1, {})"

@@ -7,10 +7,10 @@ from functools import partial
 import numpy as np
 
 from benchmarks.timing import in_new_process, seconds, yardstick
-from ordim.estimators.calibrated import calibrated
-from ordim.estimators.convergence import rhat_and_ess
-from ordim.estimators.coss import coss
+from ordim.estimators.counting.calibrated import calibrated
 from ordim.estimators.fast import fast
+from ordim.estimators.mcmc.convergence import rhat_and_ess
+from ordim.estimators.published.coss import coss
 from ordim.model.simulation import simulate
 
 BOUNDS = [(-3, -1.5), (-1.5, 0), (0, 1.5), (1.5, 3)]

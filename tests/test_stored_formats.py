@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from ordim.cli.main import main
-from ordim.study.store import Store, read_lines
+from ordim.study.results.store import Store, read_lines
 
 STORED = Path(__file__).parent / "format_1"
 RESULTS = Path("results/old")

@@ -10,11 +10,11 @@ from importlib import import_module
 from typing import Any
 
 ESTIMATORS = {
-    "calibrated": "ordim.estimators.calibrated:calibrated",
+    "calibrated": "ordim.estimators.counting.calibrated:calibrated",
     "fast": "ordim.estimators.fast:fast",
-    "coss": "ordim.estimators.coss:coss",
-    "gibbs": "ordim.estimators.gibbs:gibbs",
-    "mhrm": "ordim.estimators.mhrm:mhrm",
+    "coss": "ordim.estimators.published.coss:coss",
+    "gibbs": "ordim.estimators.published.gibbs:gibbs",
+    "mhrm": "ordim.estimators.mhrm.estimator:mhrm",
     "criteria": "ordim.selection.criteria:criteria",
     "parallel_analysis": "ordim.selection.eigenvalues:parallel_analysis",
     "map": "ordim.selection.eigenvalues:minimum_average_partial",

@@ -7,14 +7,14 @@ from arviz_stats.base import array_stats
 from scipy import signal, stats
 
 import ordim
-from ordim.estimators import chains
-from ordim.estimators.averages import Averages, posterior_means
-from ordim.estimators.convergence import rhat_and_ess
-from ordim.estimators.coss import coss
 from ordim.estimators.fast import fast
+from ordim.estimators.mcmc import chains
+from ordim.estimators.mcmc.averages import Averages, posterior_means
+from ordim.estimators.mcmc.convergence import rhat_and_ess
+from ordim.estimators.published.coss import coss
 from ordim.methods import estimator
 from ordim.model.likelihood import standardize
-from ordim.study.metrics import measure
+from ordim.study.measures.paper import measure
 from tests.estimators import plain_gibbs
 
 BOUNDS = [(-3, -1.5), (-1.5, 0), (0, 1.5), (1.5, 3)]

@@ -8,7 +8,7 @@ each mean difference an honest standard error (Geweke, 2004, without the long ch
 import numpy as np
 from scipy import stats
 
-from ordim.kernels.state import new_state
+from ordim.kernels.chain.state import new_state
 
 N, Q, K = 6, 4, 3
 SIZES = np.array([2, 3, 4, 4])

@@ -10,12 +10,13 @@ import pandas as pd
 import yaml
 
 from ordim.cli.main import main
-from ordim.study import code, plugins
-from ordim.study.batch import run_batch
-from ordim.study.collecting import collect
-from ordim.study.config import load
+from ordim.study import code
 from ordim.study.files import TEMPLATE, write_json
-from ordim.study.planning import Plan
+from ordim.study.run.batch import run_batch
+from ordim.study.run.collecting import collect
+from ordim.study.run.planning import Plan
+from ordim.study.spec import plugins
+from ordim.study.spec.config import load
 
 
 class Project:

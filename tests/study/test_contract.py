@@ -7,10 +7,10 @@ import pytest
 
 import ordim
 from ordim.methods import ESTIMATORS
-from ordim.study import plugins
-from ordim.study.batch import SHORT_RUN
 from ordim.study.files import TEMPLATE
-from ordim.study.metrics import measure
+from ordim.study.measures.paper import measure
+from ordim.study.run.batch import SHORT_RUN
+from ordim.study.spec import plugins
 
 PLUGINS = [f"{TEMPLATE}/examples/plugins.py:kaiser"]
 

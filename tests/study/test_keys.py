@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from ordim.study.code import code_digest
-from ordim.study.task import Task
+from ordim.study.spec.task import Task
 
 TASK = Task(2026, "simulate", {"n": 200, "q": 40, "k0": 2}, 1, "ekc", {}, ["measure"])
 

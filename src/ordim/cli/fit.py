@@ -2,7 +2,6 @@
 
 import argparse
 import json
-import os
 import re
 import sys
 import warnings
@@ -12,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from ordim.cli.terminal import JoinLists, add_file_arguments, progress_bar, tell
 from ordim.io.options import option, split_list
+from ordim.machine import processors
 
 if TYPE_CHECKING:
     from ordim.model.responses import Responses
@@ -49,7 +49,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     fitting.add_argument("--chains", type=int, metavar="N", help="default: the method's own")
     fitting.add_argument("--link", choices=["probit", "logit"], help="for --method mhrm")
     fitting.add_argument(
-        "--threads", type=int, default=_cores(), metavar="N", help="default: the cores available"
+        "--threads",
+        type=int,
+        default=processors(),
+        metavar="N",
+        help="default: the cores available",
     )
     rotating = parser.add_argument_group("rotating").add_mutually_exclusive_group()
     rotating.add_argument(
@@ -86,10 +90,6 @@ def run(args: argparse.Namespace) -> None:
         print(f"Report: {Path(args.out, REPORT)}")
     sys.stdout.flush()
     tell(warnings=[warning for warning in summary["warnings"] if warning not in responses.warnings])
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _fit(responses: "Responses", args: argparse.Namespace) -> "Fit":

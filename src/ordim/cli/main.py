@@ -14,11 +14,11 @@ from ordim.io.options import spelt_as_flags
 COMMANDS = {
     "fit": ("ordim.cli.fit", "Find the traits that a questionnaire measures, and write a report."),
     "score": ("ordim.cli.score", "Score new respondents with a saved fit."),
-    "init": ("ordim.cli.init", "Start a folder for your own simulation studies."),
-    "plan": ("ordim.cli.plan", "Show what a config would run, and what it would cost."),
-    "replay": ("ordim.cli.replay", "Run one replicate of a study again."),
-    "render": ("ordim.cli.render", "Make a study's tables and figures from its results."),
-    "job": ("ordim.cli.job", "Run one step of the workflow (Snakemake calls this)."),
+    "init": ("ordim.cli.study.init", "Start a folder for your own simulation studies."),
+    "plan": ("ordim.cli.study.plan", "Show what a config would run, and what it would cost."),
+    "replay": ("ordim.cli.study.replay", "Run one replicate of a study again."),
+    "render": ("ordim.cli.study.render", "Make a study's tables and figures from its results."),
+    "job": ("ordim.cli.study.job", "Run one step of the workflow (Snakemake calls this)."),
 }
 BAD_INPUT = 2
 INTERRUPTED = 130

@@ -4,15 +4,22 @@ from functools import partial
 
 import numpy as np
 
-from ordim.estimators.averages import posterior_means, stacked
-from ordim.estimators.chains import Chain, Observer, Progress, Runner, Schedule, one_blas_thread
-from ordim.estimators.convergence import ESS_FLOOR, RHAT_LIMIT, rhat_and_ess
-from ordim.estimators.spectrum import Spectrum
-from ordim.kernels.calibrated_sweep import run_sweeps
-from ordim.kernels.spike_slab import ColumnPrior
-from ordim.kernels.state import new_state
-from ordim.kernels.stretch import ROWS
-from ordim.kernels.threshold_prior import new_threshold_prior
+from ordim.estimators.mcmc.averages import posterior_means, stacked
+from ordim.estimators.mcmc.chains import (
+    Chain,
+    Observer,
+    Progress,
+    Runner,
+    Schedule,
+    one_blas_thread,
+)
+from ordim.estimators.mcmc.convergence import ESS_FLOOR, RHAT_LIMIT, rhat_and_ess
+from ordim.estimators.mcmc.spectrum import Spectrum
+from ordim.kernels.chain.state import new_state
+from ordim.kernels.probit.calibrated_sweep import run_sweeps
+from ordim.kernels.probit.spike_slab import ColumnPrior
+from ordim.kernels.probit.stretch import ROWS
+from ordim.kernels.probit.threshold_prior import new_threshold_prior
 from ordim.model.arguments import require_count, require_dimensions, require_positive
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses
@@ -150,7 +157,7 @@ def fit_fixed(
     )
     return Estimate(
         **posterior_means(averages, k),
-        profile=profile(shares),
+        profile=scree(shares),
         converged=converged,
         diagnostics=diagnostics,
         warnings=() if converged else (warning,),
@@ -165,7 +172,7 @@ def variance_shares(loadings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return squares / (1 + squares), np.maximum(shares, 0)
 
 
-def profile(shares: np.ndarray) -> np.ndarray:
-    """Each dimension's mean share, and its 90% interval."""
+def scree(shares: np.ndarray) -> np.ndarray:
+    """Each dimension's mean share of the variance, and its 90% interval."""
     flat = np.concatenate(list(shares)).astype(float)
     return np.column_stack([flat.mean(axis=0), *np.quantile(flat, [0.05, 0.95], axis=0)])

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from os import PathLike
 from pathlib import Path
 
-from ordim.io.text import decoded
+from ordim.io.files.text import decoded
 
 TRAIT_COLUMNS = ("trait", "domain", "scale", "factor")
 

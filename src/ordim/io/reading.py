@@ -7,15 +7,21 @@ from typing import Any
 
 import numpy as np
 
-from ordim.io.categories import Categories, encode, find_categories, given_scale, with_best_values
 from ordim.io.cells import Value, in_order, label
-from ordim.io.kinds import CONSTANT, EMPTY, defect
-from ordim.io.naming import matching_columns, named_columns
+from ordim.io.files.sources import load_table
+from ordim.io.items.kinds import CONSTANT, EMPTY, defect
+from ordim.io.items.naming import matching_columns, named_columns
+from ordim.io.items.picking import Reasons, columns_to_leave_out, oddly_named
 from ordim.io.options import listing, option, split_list
-from ordim.io.picking import Reasons, columns_to_leave_out, oddly_named
-from ordim.io.sources import load_table
+from ordim.io.scales.categories import (
+    Categories,
+    encode,
+    find_categories,
+    given_scale,
+    with_best_values,
+)
+from ordim.io.scales.words import BLANKS, NON_ANSWERS, is_among
 from ordim.io.table import MAX_ITEMS, Column, Table, parse_all
-from ordim.io.words import BLANKS, NON_ANSWERS, is_among
 from ordim.model.responses import MAX_CATEGORIES, Label, Responses
 
 Scales = Sequence[Sequence[Value]]

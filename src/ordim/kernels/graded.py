@@ -10,10 +10,20 @@ from typing import Any
 
 import numpy as np
 
-from ordim.kernels.algebra import dot
 from ordim.kernels.jit import inline, kernel, step
-from ordim.kernels.lanes import WIDTH, absolute, load, maximum, minimum, splat, store, total, where
-from ordim.kernels.special import exp2, log2
+from ordim.kernels.simd.algebra import dot
+from ordim.kernels.simd.lanes import (
+    WIDTH,
+    absolute,
+    load,
+    maximum,
+    minimum,
+    splat,
+    store,
+    total,
+    where,
+)
+from ordim.kernels.simd.special import exp2, log2
 
 UNBOUNDED = 1e6  # finite, so that no infinity meets another
 SCRATCH_ROWS = 6

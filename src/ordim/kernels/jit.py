@@ -1,20 +1,21 @@
 """Compilation, with a cache that notices a change in any kernel that a function calls."""
 
+import ast
 import hashlib
 import os
-import re
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+from llvmlite.binding import get_host_cpu_name
+from numba.core.codegen import get_host_cpu_features
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_FOLDER = Path(__file__).parent
-_IMPORT = re.compile(r"^from ordim\.kernels(?:\.(\w+) import| import ([\w, ]+))", re.MULTILINE)
+_FOLDER = Path(__file__).resolve().parent
 
 # No fastmath: results stay exact about NaN and infinity. Without Numba's runtime (_nrt) a kernel
 # cannot allocate, and pays for no reference counts.
@@ -24,7 +25,7 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls, and keep the machine code on disk."""
     # Numba checks only the function's own file, so the folder's name vouches for the others.
-    folder = _cache_root() / _digest(Path(function.__code__.co_filename).stem)
+    folder = _cache_root() / _processor() / _digest(Path(function.__code__.co_filename).resolve())
     usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
     try:
@@ -45,14 +46,39 @@ def inline(function: Function) -> Function:
 
 
 @cache
-def _digest(module: str) -> str:
-    """A digest of a module of kernels, and of those that it imports."""
-    path = _FOLDER / f"{module}.py"
-    if not path.exists():
-        return ""
-    source = path.read_text(encoding="utf-8")
-    imported = re.findall(r"\w+", " ".join(map(" ".join, _IMPORT.findall(source))))
-    return hashlib.sha256("".join([source, *map(_digest, imported)]).encode()).hexdigest()[:16]
+def _digest(path: Path) -> str:
+    """A digest of a file of kernels, and of every file of kernels that it imports, in turn."""
+    files = [path]
+    for file in files:
+        files += sorted(_imported(file) - set(files))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+
+
+@cache
+def _imported(path: Path) -> set[Path]:
+    places = _import_targets(path)
+    files = (file for p in places for file in (p.with_suffix(".py"), p / "__init__.py"))
+    return {file for file in files if file.is_relative_to(_FOLDER) and file.is_file()}
+
+
+def _import_targets(path: Path) -> Iterator[Path]:
+    """Where each import may lead. A name after `import` is a module or something inside one."""
+    for node in ast.parse(path.read_bytes()).body:
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            level, module = getattr(node, "level", 0), getattr(node, "module", None) or ""
+            start = path.parents[level - 1] if level else _FOLDER.parents[1]
+            package = start.joinpath(*module.split("."))
+            yield package
+            yield from (package.joinpath(*alias.name.split(".")) for alias in node.names)
+
+
+@cache
+def _processor() -> str:
+    """Nodes of different kinds may share a cache, and Numba's index is not safe between them."""
+    name = numba.config.CPU_NAME or get_host_cpu_name()  # type: ignore[attr-defined]
+    # A virtual machine can hide some of a processor's instructions.
+    features = numba.config.CPU_FEATURES or get_host_cpu_features()  # type: ignore[attr-defined]
+    return f"{name}-{hashlib.sha256(features.encode()).hexdigest()[:6]}"
 
 
 @cache

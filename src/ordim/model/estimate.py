@@ -19,7 +19,7 @@ class Estimate:
     scores: np.ndarray | None = None  # Z: respondent × k
     score_covariances: np.ndarray | None = None  # respondent × k × k
     link: str = "probit"
-    # Chain × draw × ...: "thresholds", and "loadings" turned to face the mean.
+    # Chain × draw × ...: "thresholds", and "loadings" after Procrustes rotation to their mean.
     draws: dict[str, np.ndarray] = field(default_factory=dict)
     dimension_probabilities: np.ndarray | None = None  # of n_dimensions = 0, 1, ...
     n_detectable: int | None = None  # the posterior mode of the active columns, K*

@@ -60,6 +60,12 @@ def rotate(
     return Rotated(loadings @ np.linalg.inv(axes).mT, axes)
 
 
+def procrustes(loadings: np.ndarray, target: np.ndarray) -> np.ndarray:
+    """The matrices R with orthonormal columns that bring loadings @ R nearest to the target."""
+    left, _, right = np.linalg.svd(loadings.mT @ target, full_matrices=False)
+    return left @ right
+
+
 def _criterion(method: str, zeros: np.ndarray | None) -> Criterion:
     if method == "target" and zeros is not None:
         return partial(_target, zeros=zeros)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ordim.kernels import graded
-from ordim.kernels.lanes import padded
+from ordim.kernels.simd.lanes import padded
 from ordim.model.likelihood import link_scale
 from ordim.model.responses import MISSING
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from ordim.model.polychoric import polychoric
 from ordim.model.responses import MISSING, Responses
-from ordim.selection.polychoric import polychoric
 
 MIN_TOGETHER = 20
 

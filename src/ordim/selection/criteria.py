@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from ordim.estimators.chains import Observer, Schedule, one_blas_thread
 from ordim.estimators.fast import fast
+from ordim.estimators.mcmc.chains import Observer, Schedule, one_blas_thread
 from ordim.model.arguments import require_count, require_seed
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses

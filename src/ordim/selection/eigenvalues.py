@@ -10,8 +10,8 @@ import numpy as np
 
 from ordim.model.arguments import require_between, require_count, require_seed
 from ordim.model.estimate import Estimate
+from ordim.model.polychoric import Polychoric
 from ordim.model.responses import MISSING, Responses
-from ordim.selection.polychoric import Polychoric
 
 ROUNDING = 1e-9
 

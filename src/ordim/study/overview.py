@@ -1,10 +1,10 @@
 """A plan in words: what is done, what is to do, and what it will cost."""
 
-from ordim.study import costs
-from ordim.study.config import is_questionnaire
-from ordim.study.design import study_methods
-from ordim.study.planning import Plan
-from ordim.study.task import TRUTH, Task
+from ordim.study.run import costs
+from ordim.study.run.planning import Plan
+from ordim.study.spec.config import is_questionnaire
+from ordim.study.spec.design import study_methods
+from ordim.study.spec.task import TRUTH, Task
 
 
 def table(plan: Plan) -> str:

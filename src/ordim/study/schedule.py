@@ -15,14 +15,14 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from ordim.study.batch import rehearsals
-from ordim.study.collecting import is_current
-from ordim.study.config import Config, is_questionnaire
 from ordim.study.files import read_json, write_json
 from ordim.study.overview import failures
-from ordim.study.planning import Plan, results_folder
-from ordim.study.questionnaire_data import advice, find_data
-from ordim.study.task import Task
+from ordim.study.run.batch import rehearsals
+from ordim.study.run.collecting import is_current
+from ordim.study.run.planning import Plan, results_folder
+from ordim.study.spec.config import Config, is_questionnaire
+from ordim.study.spec.questionnaire_data import advice, find_data
+from ordim.study.spec.task import Task
 
 ORDERS = Path(".snakemake/ordim")
 # Estimators that share kernels compile in one job, beside a job for the others.

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ordim.report.studies.reproduction.matching import GRIDS, published
-from ordim.study.metrics import ERRORS
+from ordim.study.measures.paper import ERRORS
 from tests.report.studies.invented import ORACLE, add_study, questionnaire_run
 
 COSS = {"estimator": "coss", "threshold_bounds": "truth"}

@@ -9,9 +9,9 @@ import pandas as pd
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses
 from ordim.study.files import write_json
-from ordim.study.metrics import ERRORS
-from ordim.study.questionnaire import describe_run
-from ordim.study.summaries import summarise
+from ordim.study.measures.paper import ERRORS
+from ordim.study.measures.questionnaire import describe_run
+from ordim.study.results.summaries import summarise
 
 FAILED = {"status": "error", "error": "ValueError: <script>alert(1)</script> 100% & $x_1"}
 ORACLE = {"estimator": "gibbs", "n_dimensions": "truth", "threshold_bounds": "truth"}

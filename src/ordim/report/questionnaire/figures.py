@@ -27,7 +27,7 @@ def probabilities(values: pd.Series, chosen: int, what: str) -> Chart:
     return chart
 
 
-def profile(shares: pd.DataFrame, kept: int) -> Chart:
+def scree(shares: pd.DataFrame, kept: int) -> Chart:
     spoken = ", ".join(f"{share:.1%}" for share in shares["share"])
     top = max(1.05 * shares["upper"].max(), 0.02)
     x_range = (0.4, max(len(shares), 4) + 0.6)

@@ -64,7 +64,7 @@ def _dimensions(fit: Fit) -> dict[str, Any]:
             fit.detectable_posterior, fit.n_detectable, "number of detectable dimensions"
         )
     if fit.profile is not None and len(fit.profile):
-        section["profile"] = figures.profile(fit.profile, k)
+        section["scree"] = figures.scree(fit.profile, k)
     return section
 
 

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ordim.report.studies.labels import counted, number
-from ordim.report.studies.page import Part, Section
+from ordim.report.studies.exhibits.labels import counted, number
+from ordim.report.studies.exhibits.page import Part, Section
+from ordim.report.studies.exhibits.table import Block, Column, Table, stub_columns
 from ordim.report.studies.results import Study
-from ordim.report.studies.table import Block, Column, Table, stub_columns
 
 LISTED_FAILURES = 30
 

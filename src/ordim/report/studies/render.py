@@ -10,17 +10,17 @@ from typing import TypeGuard
 import matplotlib
 
 from ordim.report.studies.accounts import accounts
-from ordim.report.studies.booklet import booklet
-from ordim.report.studies.figure import Plot
-from ordim.report.studies.page import Part, Section, html_page, markdown_page
-from ordim.report.studies.questionnaire import questionnaire
-from ordim.report.studies.recovery import comparison, recovery, sensitivity
+from ordim.report.studies.exhibits.booklet import booklet
+from ordim.report.studies.exhibits.figure import Plot
+from ordim.report.studies.exhibits.page import Part, Section, html_page, markdown_page
+from ordim.report.studies.exhibits.table import Table, to_latex, to_markdown
+from ordim.report.studies.kinds.questionnaire import questionnaire
+from ordim.report.studies.kinds.recovery import comparison, recovery, sensitivity
+from ordim.report.studies.kinds.selection import selection
+from ordim.report.studies.kinds.stress import stress
 from ordim.report.studies.reproduction.matching import Matched
 from ordim.report.studies.reproduction.sections import findings
 from ordim.report.studies.results import Study, load_studies
-from ordim.report.studies.selection import selection
-from ordim.report.studies.stress import stress
-from ordim.report.studies.table import Table, to_latex, to_markdown
 from ordim.report.style import STYLE
 from ordim.study.files import write_bytes, write_text
 

@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from ordim.report.studies.labels import METRICS, metric_value, number, percent
-from ordim.report.studies.questionnaire import Shown, runs_of, shown_run
+from ordim.report.studies.exhibits.labels import METRICS, metric_value, number, percent
+from ordim.report.studies.kinds.questionnaire import Shown, runs_of, shown_run
 from ordim.report.studies.reproduction import ipip
 from ordim.report.studies.reproduction.matching import (
     GRIDS,

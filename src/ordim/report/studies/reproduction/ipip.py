@@ -3,12 +3,12 @@
 import numpy as np
 import pandas as pd
 
-from ordim.report.studies.figure import Plot, legend_above, panels, series_style
-from ordim.report.studies.labels import ABSENT, number
-from ordim.report.studies.questionnaire import TOP_ITEMS, shown_run
+from ordim.report.studies.exhibits.figure import Plot, legend_above, panels, series_style
+from ordim.report.studies.exhibits.labels import ABSENT, number
+from ordim.report.studies.exhibits.table import Block, Column, Table, stub_columns
+from ordim.report.studies.kinds.questionnaire import TOP_ITEMS, shown_run
 from ordim.report.studies.reproduction.matching import IPIP_DIMENSIONS, published
 from ordim.report.studies.results import Study
-from ordim.report.studies.table import Block, Column, Table, stub_columns
 from ordim.report.style import GREY
 
 ENTRIES_ACROSS = 12

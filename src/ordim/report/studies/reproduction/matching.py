@@ -12,7 +12,7 @@ import pandas as pd
 import yaml
 
 from ordim.report.studies.results import Cell, Study
-from ordim.study import plugins
+from ordim.study.spec import plugins
 
 REPLICATES = 25
 IPIP_DIMENSIONS = {3: 1, 5: 24}  # dimension: runs

@@ -6,8 +6,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from ordim.report.studies.figure import Plot, legend_above, panels, series_style
-from ordim.report.studies.labels import METRICS, as_mathtext, metric_value, number, percent
+from ordim.report.studies.exhibits.figure import Plot, legend_above, panels, series_style
+from ordim.report.studies.exhibits.labels import METRICS, as_mathtext, metric_value, number, percent
+from ordim.report.studies.exhibits.table import Block, Column, Table, stub_columns
 from ordim.report.studies.reproduction.matching import (
     REPLICATES,
     Design,
@@ -16,7 +17,6 @@ from ordim.report.studies.reproduction.matching import (
     fisher,
     published,
 )
-from ordim.report.studies.table import Block, Column, Table, stub_columns
 from ordim.report.style import GREY
 
 TABLES = {"recovery": "Table 1", "oracle_comparison": "Table 2"}

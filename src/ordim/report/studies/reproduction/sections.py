@@ -3,12 +3,12 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from ordim.report.studies.labels import listed
-from ordim.report.studies.page import Part, Section
+from ordim.report.studies.exhibits.labels import listed
+from ordim.report.studies.exhibits.page import Part, Section
+from ordim.report.studies.exhibits.table import Block, Table, stub_columns
 from ordim.report.studies.reproduction import ipip, numbers, verdicts
 from ordim.report.studies.reproduction.claims import CLAIMS
 from ordim.report.studies.reproduction.matching import Matched
-from ordim.report.studies.table import Block, Table, stub_columns
 
 PAPER = (
     "Zhou, Tang, Lv and Gao, “An efficient adaptive dimension selection algorithm for "

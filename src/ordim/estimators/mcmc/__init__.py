@@ -1,0 +1,1 @@
+"""What the samplers share: starting values, chains, averages and convergence."""

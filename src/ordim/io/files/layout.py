@@ -1,0 +1,150 @@
+"""Where the names and the respondents are, among titles, extra headers and footers."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice, pairwise, zip_longest
+
+from ordim.io.cells import Value, Word, fold, parse, tidy
+from ordim.io.files.text import Row
+from ordim.io.options import listing
+from ordim.io.scales.words import is_known
+from ordim.io.table import Table, columns_from_rows, default_names, parse_all
+
+SAMPLE_ROWS = 200
+_PLACEHOLDERS = {"", "response", "open ended response"}  # SurveyMonkey's second row
+_TOTAL = re.compile(r"\s*((grand )?totals?|sum|mean):?\s*", re.IGNORECASE)
+
+
+def fill_table(table: Table, rows: Iterable[Row]) -> None:
+    rows = iter(rows)
+    sample = list(islice(rows, SAMPLE_ROWS))
+    cells = [row for _, row in sample]
+    if not any(map(_filled, cells)):
+        raise ValueError("The file is empty.")
+    start = _first_respondent(cells)
+    if start == len(cells):
+        raise ValueError("The file has a header but no respondents.")
+    width = Counter(len(row) for row in cells[start:]).most_common(1)[0][0]
+    header = _header(cells[:start], width)
+    if header is None:
+        table.named = False
+        table.notes.append("The file has no header, so its columns are named I1, I2, ...")
+        names = default_names(width)
+    else:
+        names = table.name_columns(_aligned(_names(cells[:start], header), cells[start:], width))
+    skipped = [line for i, (line, row) in enumerate(sample[:start]) if i != header and _filled(row)]
+    body = _respondents(chain(sample[start:], rows), len(names), cells[:start], skipped)
+    table.columns = columns_from_rows(names, body)
+    if skipped:
+        table.notes.append(f"Skipped as titles, extra headers or totals: line {listing(skipped)}.")
+
+
+def _filled(row: Sequence[str]) -> int:
+    return sum(1 for cell in row if cell.strip())
+
+
+def _first_respondent(rows: list[list[str]]) -> int:
+    """Headers are the leading rows with strange words in columns that otherwise hold answers."""
+    parsed = [[parse(cell) for cell in row] for row in rows]
+    rows_with = Counter(value for row in set(map(tuple, parsed)) for value in set(row))
+    later = list(zip_longest(*parsed[len(parsed) // 2 :]))
+    seen_later = set(chain(*later))
+    strange = {
+        value
+        for value, count in rows_with.items()
+        # Two header rows may share a name.
+        if isinstance(value, Word) and count <= (1 if value in seen_later else 2)
+        if not is_known(value)
+    }
+    regular = [j for j, column in enumerate(later) if _holds_answers(column, strange)]
+    if not regular:
+        return max(range(len(rows)), key=lambda i: _filled(rows[i])) + 1
+
+    start = 0
+    for i, row in enumerate(parsed):
+        judged = [row[j] for j in regular if j < len(row) and row[j] is not None]
+        odd = sum(value in strange for value in judged)
+        # Beside a header, a row with two strange words is one too. By itself it needs more.
+        least = 1 if start else len(regular) / 3
+        if odd > max(len(judged) / 2, least) or (
+            not start and _numbers_the_columns(row, rows_with)
+        ):
+            start = i + 1
+        elif len(judged) - odd > max(1, len(regular) / 3):
+            break
+    return start or next((i for i, row in enumerate(parsed) if set(row) - strange - {None}), 0)
+
+
+def _holds_answers(column: Iterable[Value | None], strange: set[Word]) -> bool:
+    values = [value for value in column if value is not None]
+    # A tick box repeats its own heading, so it cannot tell a header from a respondent.
+    tick_box = len(values) > 2 and len(set(values)) == 1 and isinstance(values[0], Word)
+    return bool(values) and not tick_box and 2 * sum(v in strange for v in values) <= len(values)
+
+
+def _numbers_the_columns(row: list[Value | None], rows_with: Counter[Value | None]) -> bool:
+    """Whether the row is 1, 2, 3, ... and cannot be somebody's answers."""
+    numbers = [value for value in row if isinstance(value, int)]
+    if len(numbers) < max(3, len(row) / 2) or numbers[0] not in (0, 1):
+        return False
+    counts_up = all(high - low == 1 for low, high in pairwise(numbers))
+    return counts_up and (len(numbers) > 7 or any(rows_with[number] == 1 for number in numbers))
+
+
+def _header(headings: list[list[str]], width: int) -> int | None:
+    """The first row that tells about as many columns apart as any does."""
+    distinct = [len(set(parse_all(row))) for row in headings]
+    if not headings or (max(distinct) <= 1 and width > 2):
+        return None
+    return next(i for i, count in enumerate(distinct) if count >= 0.8 * max(distinct))
+
+
+def _names(headings: list[list[str]], header: int) -> list[str]:
+    """The header, with its gaps filled from the row below or above it."""
+    names = [tidy(cell) for cell in headings[header]]
+    for row in headings[header + 1 : header + 2] + headings[:header][-1:]:
+        for j, cell in enumerate(row[: len(names)]):
+            if fold(names[j]) in _PLACEHOLDERS and fold(cell) not in _PLACEHOLDERS:
+                names[j] = cell
+    return names
+
+
+def _aligned(names: list[str], body: list[list[str]], width: int) -> list[str]:
+    """Allow for row names with no heading, as R writes them, and for separators at line ends."""
+    if len(names) == width - 1:
+        if not any(row[-1].strip() for row in body if len(row) == width):
+            return [*names, ""]
+        if len({row[0] for row in body}) == len(body):
+            return ["row name", *names]
+    return names if any(names[width:]) else names[:width]
+
+
+def _respondents(
+    rows: Iterable[Row], width: int, headings: list[list[str]], skipped: list[int]
+) -> Iterator[list[str]]:
+    """Rows of the right width. Headers that recur, remarks and totals go to `skipped`."""
+    headings = [row for row in headings if _filled(row)]
+    for line, cells in rows:
+        if cells in headings or _is_total(cells) or (width > 1 and _is_remark(cells)):
+            skipped.append(line)
+        elif len(cells) == width:
+            yield cells
+        elif _filled(cells):
+            raise ValueError(
+                f"Line {line} has {len(cells)} fields where there are {width} columns, so its "
+                "answers cannot be matched to items. Look there for a lost or extra separator, "
+                "a stray quotation mark or a line that was cut short."
+            )
+
+
+def _is_total(cells: list[str]) -> bool:
+    return bool(_TOTAL.fullmatch(cells[0])) and not any(
+        isinstance(parse(cell), Word) for cell in cells[1:]
+    )
+
+
+def _is_remark(cells: list[str]) -> bool:
+    """A line of prose, and not answers with another separator."""
+    is_text = len(cells) == 1 and isinstance(parse(cells[0]), Word)
+    return is_text and not re.search(r"\d[,;\t|]\d", cells[0])

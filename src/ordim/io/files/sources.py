@@ -1,0 +1,181 @@
+"""A `Table` from a file of any supported format, a DataFrame or an array."""
+
+import bz2
+import gzip
+import io
+import lzma
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ordim.io.cells import Value, Word, in_order, parse
+from ordim.io.files.layout import fill_table
+from ordim.io.files.text import Row, text_rows
+from ordim.io.options import listing, option
+from ordim.io.table import (
+    Column,
+    Table,
+    column_from_series,
+    default_names,
+    parse_all,
+    require_size,
+)
+from ordim.model.responses import Responses
+
+MAX_BYTES = 2 * 10**9
+_ZIP, _OLD_EXCEL, _SPSS, _STATA = b"PK\3\4", b"\xd0\xcf\x11\xe0", b"$FL", b"<stata_dta>"
+_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
+
+
+def load_table(source: Any, sheet: str | None = None) -> Table:
+    if isinstance(source, str | PathLike):
+        return _from_file(Path(source).expanduser(), sheet)
+    if isinstance(source, Responses):
+        return _from_responses(source)
+    named = isinstance(source, pd.DataFrame | Mapping)
+    frame = pd.DataFrame(source) if named else _array_frame(source)
+    require_size(*frame.shape)
+    table = Table(named=named, from_file=False)
+    names = table.name_columns(frame.columns) if named else default_names(frame.shape[1])
+    table.columns = [column_from_series(name, frame.iloc[:, j]) for j, name in enumerate(names)]
+    return table
+
+
+def _array_frame(source: Any) -> pd.DataFrame:
+    needed = "Give the answers as a file's path, a DataFrame, or an array of respondents by items"
+    try:
+        shape = np.shape(source)
+    except ValueError:
+        raise ValueError(f"{needed}, with rows of equal length.") from None
+    if len(shape) != 2:
+        raise ValueError(f"{needed}, not as {type(source).__name__} of shape {shape}.")
+    require_size(*shape)
+    return pd.DataFrame(source, copy=False)
+
+
+def _from_responses(responses: Responses) -> Table:
+    columns = []
+    for item, labels, codes in zip(
+        responses.items, responses.categories, responses.codes.T, strict=True
+    ):
+        order = parse_all(labels)
+        columns.append(Column(item, [None, *order], (codes + 1).astype(np.uint8), order))
+    return Table(columns, from_file=False)
+
+
+def _from_file(path: Path, sheet: str | None) -> Table:
+    table = Table()
+    data = _unpacked(path)
+    if data.startswith((_ZIP, _OLD_EXCEL)):
+        fill_table(table, _sheet_rows(path, data, sheet, table))
+    elif sheet is not None:
+        raise ValueError(f"{path} is not an Excel workbook. Leave out {option('sheet')}.")
+    elif data.startswith((_SPSS, _STATA)) or ".dta" in path.name.lower()[-7:]:
+        _fill_from_labelled(table, path, data)
+    else:
+        fill_table(table, text_rows(data, table.notes))
+    return table
+
+
+@contextmanager
+def _parsing(path: Path, kind: str) -> Iterator[None]:
+    """Each library fails on a damaged file in ways of its own, and warns of what we never use."""
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except MemoryError:
+        raise
+    except Exception as error:
+        raise ValueError(
+            f"{path} cannot be read as {kind} ({error}). Save it again, or export it as CSV."
+        ) from error
+
+
+def _unpacked(path: Path) -> bytes:
+    if not path.exists() or path.is_dir():
+        problem = "is a folder, not a file" if path.is_dir() else "does not exist"
+        raise ValueError(f"{path} {problem}. Give the path of the file of answers.")
+    _require_bytes(path, path.stat().st_size)
+    data = path.read_bytes()
+    with _parsing(path, "a compressed file"):
+        for mark, module in _COMPRESSED.items():
+            if data.startswith(mark):
+                data = _read_up_to_limit(module.open(io.BytesIO(data)))
+    if data.startswith(_ZIP):
+        with _parsing(path, "an Excel workbook or a zip archive of one file"):
+            archive = zipfile.ZipFile(io.BytesIO(data))
+            names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+            if len(names) == 1:
+                data = _read_up_to_limit(archive.open(names[0]))
+    _require_bytes(path, len(data))
+    return data
+
+
+def _read_up_to_limit(stream: Any) -> bytes:
+    unpacked = io.BytesIO()
+    with stream:
+        while unpacked.tell() <= MAX_BYTES and (block := stream.read(1 << 24)):
+            unpacked.write(block)
+    return unpacked.getvalue()
+
+
+def _require_bytes(path: Path, size: int) -> None:
+    if size > MAX_BYTES:
+        raise ValueError(
+            f"{path} is too large: the limit is {MAX_BYTES / 1e9:g} GB, once unpacked. "
+            "Keep only the items, or a random sample of the rows."
+        )
+
+
+def _sheet_rows(path: Path, data: bytes, sheet: str | None, table: Table) -> Iterator[Row]:
+    with _parsing(path, "an Excel workbook"):
+        sheets = pd.read_excel(io.BytesIO(data), None, header=None, dtype=str, na_filter=False)
+    if sheet is None:
+        largest = max(frame.size for frame in sheets.values())
+        sheet, *rivals = [name for name, frame in sheets.items() if 2 * frame.size >= largest]
+        if len(sheets) > 1:
+            (table.warnings if rivals else table.notes).append(
+                f"Of the sheets {listing(sheets)}, only {sheet!r} was read. "
+                f"Choose another with {option('sheet')}."
+            )
+    elif sheet not in sheets:
+        raise ValueError(f"No sheet is named {sheet!r}. Give {option('sheet')} {listing(sheets)}.")
+    return enumerate(sheets[sheet].fillna("#N/A").to_numpy().tolist(), start=1)
+
+
+def _fill_from_labelled(table: Table, path: Path, data: bytes) -> None:
+    import pyreadstat
+
+    with _parsing(path, "an SPSS or Stata file"):
+        if data.startswith(_SPSS):
+            frame, about = pyreadstat.read_sav(io.BytesIO(data), user_missing=True)
+        else:
+            frame, about = pyreadstat.read_dta(io.BytesIO(data))
+    require_size(*frame.shape)
+    declared = set()
+    for name in frame.columns:
+        column = column_from_series(name, frame[name])
+        pairs = [parse_all(pair) for pair in about.variable_value_labels.get(name, {}).items()]
+        labels: dict[Value, Value] = {
+            p[0]: p[1] for p in pairs if len(p) == 2 and not isinstance(p[0], Word)
+        }
+        spans = about.missing_ranges.get(name, [])
+        missing = {v for v in [*column.counts, *labels] if any(_within(v, s) for s in spans)}
+        declared |= missing & set(column.counts)
+        table.columns.append(replace(column, labels=labels).without(missing))
+    if declared:
+        table.notes.append(f"The file declares as missing: {listing(in_order(declared))}.")
+
+
+def _within(value: Any, span: Any) -> bool:
+    if isinstance(value, Word) or isinstance(span["lo"], str):
+        return value == parse(span["lo"])
+    return span["lo"] <= value <= span["hi"]

@@ -1,0 +1,1 @@
+"""The sweeps of the probit samplers, with their moves and priors."""

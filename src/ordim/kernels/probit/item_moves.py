@@ -1,0 +1,127 @@
+"""The steps of the calibrated sweep that move thresholds."""
+
+import math
+
+import numpy as np
+
+from ordim.kernels.chain.blocks import CROSS, EXTREMES, GRAM, MOVE
+from ordim.kernels.chain.gibbs_steps import add_up, draw_threshold
+from ordim.kernels.chain.state import State
+from ordim.kernels.chain.thread_pool import for_all_blocks
+from ordim.kernels.jit import step
+from ordim.kernels.probit.stretch import COUNT, CUT, PRIOR_MEAN, PRIOR_PRECISION, SHIFT, stretch
+from ordim.kernels.probit.threshold_prior import ThresholdPrior
+from ordim.kernels.simd.algebra import blend, cholesky, dot
+from ordim.kernels.simd.random import accepts, gamma, normal, uniform
+
+
+@step
+def stretch_and_rescale(
+    state: State, prior: ThresholdPrior, counts: np.ndarray, work: np.ndarray
+) -> None:
+    """Stretch each item's thresholds, then scale its X, γ and β together (Liu and Wu, 1999).
+
+    Needs the tallies of `blocks.MOMENTS`. Leaves each category's extremes, X'Z and Z'Z.
+    """
+    k, stream, cuts = state.columns[0], state.streams[-1], state.cuts
+    add_up(state.tallies)
+    for j in range(len(cuts)):
+        size = state.n_categories[j]
+        for c in range(size):
+            work[CUT, c], work[COUNT, c] = cuts[j, c], counts[j, c]
+            work[PRIOR_MEAN, c] = prior.centres[size, c] + prior.offsets[j]
+            work[PRIOR_PRECISION, c] = 1 / prior.variances[size, c]
+        squares = stretch(stream, state.tallies[0, j], size, work)
+        for h in range(k):
+            squares += state.loadings[h, j] ** 2 / state.variances[h]
+        factor = _draw_factor(stream, state.n + size - 1 + k, squares, size, work)
+        _plan_move(factor, size, work, state.maps[j])
+        for c in range(1, size):
+            cuts[j, c] = factor * (cuts[j, c] + work[SHIFT, c])
+        for h in range(k):
+            state.loadings[h, j] *= factor
+    for_all_blocks(state, MOVE | EXTREMES | CROSS | GRAM)
+    add_up(state.cross)
+    add_up(state.grams)
+
+
+@step
+def _draw_factor(
+    stream: np.ndarray, count: int, squares: float, size: int, work: np.ndarray
+) -> float:
+    """Its square is Gamma but for the thresholds' prior, on which it is accepted."""
+    factor = math.sqrt(2 * gamma(stream, count / 2) / squares)
+    log_ratio = 0.0
+    for c in range(1, size):
+        cut, mean = work[CUT, c] + work[SHIFT, c], work[PRIOR_MEAN, c]
+        log_ratio += work[PRIOR_PRECISION, c] * ((cut - mean) ** 2 - (factor * cut - mean) ** 2) / 2
+    return factor if accepts(stream, log_ratio) else 1.0
+
+
+@step
+def _plan_move(factor: float, size: int, work: np.ndarray, maps: np.ndarray) -> None:
+    maps[1, 0] = factor
+    for c in range(size):
+        anchor, growth = max(c, 1), 0.0
+        if 0 < c < size - 1:
+            growth = (work[SHIFT, c + 1] - work[SHIFT, c]) / (work[CUT, c + 1] - work[CUT, c])
+        maps[0, c + 1] = factor * (work[SHIFT, anchor] - growth * work[CUT, anchor])
+        maps[1, c + 1] = factor * (1 + growth)
+
+
+@step
+def slide_thresholds(state: State, prior: ThresholdPrior) -> None:
+    """Move each γ between the nearest X on either side, by a slice of its prior.
+
+    The stretch is slowest beside a nearly empty category, and there this gap is wide.
+    """
+    cuts, stream = state.cuts, state.streams[-1]
+    for j in range(len(cuts)):
+        size = state.n_categories[j]
+        for c in range(1, size):
+            mean = prior.centres[size, c] + prior.offsets[j]
+            slack = -2 * prior.variances[size, c] * math.log(uniform(stream))
+            reach = math.sqrt((cuts[j, c] - mean) ** 2 + slack)
+            draw_threshold(state, j, c, mean - reach, mean + reach)
+
+
+@step
+def translate(state: State, prior: ThresholdPrior) -> None:
+    """Add d to every z_i and β_j'd to γ_j. X would move too, so it must be drawn next."""
+    k, loadings, cuts = state.columns[0], state.loadings, state.cuts
+    precision, shift = state.matrices[0], state.matrices[1, 0]
+    present = 1 / np.float64(state.free_scores[0, 0])  # turns `free_scores` into ones
+    for h in range(k):
+        shift[h] = 0
+        for block in range(len(state.scores)):
+            shift[h] -= dot(state.scores[block, h], state.free_scores[block]) * present
+        for g in range(h + 1):
+            precision[h, g] = state.n * (g == h)
+    for j in range(len(cuts)):
+        size, weight, excess = state.n_categories[j], 0.0, 0.0
+        for c in range(1, size):
+            variance = prior.variances[size, c]
+            weight += 1 / variance
+            excess += (cuts[j, c] - prior.centres[size, c] - prior.offsets[j]) / variance
+        for h in range(k):
+            shift[h] -= loadings[h, j] * excess
+            for g in range(h + 1):
+                precision[h, g] += weight * loadings[h, j] * loadings[g, j]
+    cholesky(precision, k)
+    for h in range(k):
+        for g in range(h):
+            shift[h] -= precision[h, g] * shift[g]
+        shift[h] /= precision[h, h]
+    for h in range(k - 1, -1, -1):
+        shift[h] += normal(state.streams[-1])
+        for g in range(h + 1, k):
+            shift[h] -= precision[g, h] * shift[g]
+        shift[h] /= precision[h, h]
+        for block in range(len(state.scores)):
+            blend(state.scores[block, h], 1.0, state.free_scores[block], shift[h] * present)
+    for j in range(len(cuts)):
+        moved = 0.0
+        for h in range(k):
+            moved += loadings[h, j] * shift[h]
+        for c in range(1, state.n_categories[j]):
+            cuts[j, c] += moved

@@ -1,0 +1,1 @@
+"""The sparse factor model that counts traits."""

@@ -1,0 +1,184 @@
+"""Spells a study out: a task for each cell, replicate and method."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import pairwise, product
+from typing import Any
+
+import numpy as np
+
+from ordim.methods import ESTIMATORS
+from ordim.study.spec import plugins
+from ordim.study.spec.checks import check_cell, check_function, check_settings
+from ordim.study.spec.config import Config, is_questionnaire
+from ordim.study.spec.questionnaire_data import fingerprint
+from ordim.study.spec.schema import unknown
+from ordim.study.spec.task import QUESTIONNAIRE, TRUTH, Task
+
+RANDOM = "random"  # the scenario that `random_cells` adds
+_COLUMNS = {
+    "method",
+    "scenario",
+    "replicate",
+    "key",
+    "baseline",
+    "metric",
+    "value",
+    "mcse",
+    "count",
+}
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A task, and where its rows go in the study's tables."""
+
+    label: str
+    design: dict[str, str]
+    task: Task
+
+
+@dataclass(frozen=True)
+class _Cell:
+    design: dict[str, str]
+    generator: str
+    settings: dict[str, Any]  # of the generator
+    varied: dict[str, Any]  # of the methods
+    replicates: int
+
+
+def entries(config: Config, name: str, data_digest: str | None = None) -> list[Entry]:
+    """`data_digest` stands in for the checksum of a questionnaire whose file is not at hand."""
+    study, where = config["studies"][name], f"studies.{name}"
+    methods = study_methods(config, name)
+    if is_questionnaire(study):
+        source, metrics = study, ["describe_run"]
+        cells = [_questionnaire_cell(study, where, data_digest)]
+    else:
+        source, metrics = None, ["measure", *study["metrics"]]
+        for metric in study["metrics"]:
+            check_function(metric, [], f"{where}.metrics")
+        cells = list(_simulation_cells(study, methods, where))
+    listed = []
+    for cell, (label, method) in product(cells, methods.items()):
+        estimator, settings = method["estimator"], _settings(method, cell)
+        check_settings(estimator, settings, cell.generator, cell.settings, label, where)
+        for replicate in range(1, cell.replicates + 1):
+            task = Task(
+                config["seed"],
+                cell.generator,
+                cell.settings,
+                replicate,
+                estimator,
+                settings,
+                metrics,
+                source,
+            )
+            listed.append(Entry(label, cell.design, task))
+    return listed
+
+
+def study_methods(config: Config, name: str) -> dict[str, dict[str, Any]]:
+    """Each of the study's methods by label: its estimator, and its settings in this study."""
+    study, methods = config["studies"][name], {}
+    known = dict.fromkeys([*config["methods"], *ESTIMATORS])
+    for key in ("methods", "settings"):
+        for label in study[key]:
+            if label not in known:
+                raise unknown(f"studies.{name}.{key}", "method", label, known)
+    for label in study["methods"]:
+        own = config["methods"].get(label, {}) | study["settings"].get(label, {})
+        methods[label] = {"estimator": label} | {k: v for k, v in own.items() if v is not None}
+        check_function(methods[label]["estimator"], ESTIMATORS, f"methods.{label}.estimator")
+    return methods
+
+
+def generating_bounds(generator: str, cell: dict[str, Any]) -> list[list[float]] | None:
+    """The intervals that every item's thresholds are drawn from, if there are such intervals."""
+    if generator != "simulate":
+        return None
+    cell = plugins.defaults(generator) | cell
+    sizes, reach = np.unique(cell["categories"]), cell["threshold_range"]
+    if len(sizes) > 1 or cell["skew"] or cell["standardized"]:
+        return None
+    return [list(pair) for pair in pairwise(np.linspace(-reach, reach, sizes[0]).tolist())]
+
+
+def _questionnaire_cell(study: dict[str, Any], where: str, data_digest: str | None) -> _Cell:
+    try:
+        settings = fingerprint(study) | ({"data": data_digest} if data_digest else {})
+    except ValueError as error:
+        raise ValueError(f"{where}.{error}") from error
+    return _Cell({}, QUESTIONNAIRE, settings, {}, study["replicates"])
+
+
+def _simulation_cells(
+    study: dict[str, Any], methods: dict[str, dict[str, Any]], where: str
+) -> Iterator[_Cell]:
+    generator, grid = study["generator"], study["grid"]
+    check_function(generator, plugins.GENERATORS, f"{where}.generator")
+    varied = _method_axes(study, methods, where)
+    scenarios = _scenarios(study, where)
+    for (scenario, fixed), values in product(scenarios.items(), product(*grid.values())):
+        point = dict(zip(grid, values, strict=True))
+        design = {"scenario": scenario} if scenario else {}
+        design |= {axis: _text(value) for axis, value in point.items()}
+        of_methods = {axis: point.pop(axis) for axis in varied}
+        if fixed is None:
+            yield _Cell(design, "random_cell", {}, of_methods, study["random_cells"])
+        else:
+            settings = {key: value for key, value in (fixed | point).items() if value is not None}
+            place = f"{where}.scenarios.{scenario}" if scenario else f"{where}.grid"
+            check_cell(generator, settings, place)
+            yield _Cell(design, generator, settings, of_methods, study["replicates"])
+
+
+def _method_axes(
+    study: dict[str, Any], methods: dict[str, dict[str, Any]], where: str
+) -> list[str]:
+    """The grid's keys that the generator does not take, and a method does."""
+    generator = study["generator"]
+    estimators = [method["estimator"] for method in methods.values()]
+    of_methods = [name for one in estimators for name in plugins.estimator_defaults(one)]
+    others = [axis for axis in study["grid"] if axis not in plugins.defaults(generator)]
+    if plugins.takes_any_setting(generator):
+        others = [axis for axis in others if axis in of_methods]
+    for axis in others:
+        if axis not in of_methods and not any(axis in method for method in methods.values()):
+            known = dict.fromkeys([*plugins.defaults(generator), *of_methods])
+            raise unknown(f"{where}.grid", "setting", axis, known)
+    if taken := study["grid"].keys() & _COLUMNS:
+        raise ValueError(f"{where}.grid: {min(taken)!r} is a column of the results. Rename it.")
+    if study["random_cells"] and (fixed := study["grid"].keys() - set(others)):
+        raise ValueError(
+            f"{where}.grid: random cells draw their own {min(fixed)}. Set random_cells to 0, or "
+            "move that setting into the scenarios."
+        )
+    return others
+
+
+def _scenarios(study: dict[str, Any], where: str) -> dict[str, dict[str, Any] | None]:
+    """Each scenario's settings, or None for the random cells. A plain grid has one, unnamed."""
+    scenarios: dict[str, dict[str, Any] | None] = {}
+    for scenario in study["scenarios"]:
+        name = scenario["name"]
+        if name in scenarios or name == RANDOM:
+            raise ValueError(f"{where}.scenarios: the name {name!r} is taken. Choose another.")
+        scenarios[name] = {k: v for k, v in scenario.items() if k not in ("name", "title")}
+    if study["random_cells"]:
+        scenarios[RANDOM] = None
+    return scenarios or {"": {}}
+
+
+def _settings(method: dict[str, Any], cell: _Cell) -> dict[str, Any]:
+    known = plugins.estimator_defaults(method["estimator"])
+    varied = {name: value for name, value in cell.varied.items() if name in known or name in method}
+    settings = method | varied | {"estimator": None}
+    if settings.get("threshold_bounds") == TRUTH and cell.generator != QUESTIONNAIRE:
+        settings["threshold_bounds"] = generating_bounds(cell.generator, cell.settings)
+    return {name: value for name, value in settings.items() if value is not None}
+
+
+def _text(value: Any) -> str:
+    return value if isinstance(value, str) else json.dumps(value)

@@ -1,0 +1,73 @@
+"""One fit of one data set: its seeds, and the key that says whether it has been made."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ordim.study.spec import plugins
+
+QUESTIONNAIRE = "draw_sample"  # the generator of a study of real answers
+TRUTH = "truth"  # as a setting's value: the generator's own, which makes the method an oracle
+
+
+@dataclass(frozen=True)
+class Task:
+    """Everything that a row depends on. Names of studies and methods are no part of it."""
+
+    seed: int
+    generator: str
+    cell: dict[str, Any]
+    replicate: int
+    estimator: str
+    settings: dict[str, Any]
+    metrics: list[str]
+    source: dict[str, Any] | None = None  # a questionnaire's config; `cell` is its fingerprint
+
+    @property
+    def data_seed(self) -> int:
+        if self.generator == QUESTIONNAIRE:  # every run sees the same respondents
+            return _seed("data", self.seed)
+        return _seed("data", self.seed, self._canonical_cell, self.replicate)
+
+    @property
+    def fit_seed(self) -> int:
+        return _seed("fit", self.data_seed, self.replicate)
+
+    @cached_property
+    def key(self) -> str:
+        settings = _departures(self.settings, plugins.defaults(self.estimator))
+        settings.pop("threads", None)
+        code = [plugins.digest(name) for name in (self.estimator, self.generator, *self.metrics)]
+        return digest([self.seed, self._canonical_cell, self.replicate, settings, sorted(code)])
+
+    @cached_property
+    def _canonical_cell(self) -> dict[str, Any]:
+        return _departures(self.cell, plugins.defaults(self.generator))
+
+
+def digest(content: Any) -> str:
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()[:20]
+
+
+def _seed(*parts: Any) -> int:
+    return int(digest(parts), 16) % 2**31  # small enough for any library, R's included
+
+
+def _departures(settings: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    """The settings that differ from their defaults, in one spelling."""
+    canonical = {name: _canonical(value) for name, value in settings.items()}
+    return {
+        name: value
+        for name, value in canonical.items()
+        if value != _canonical(defaults.get(name, plugins.REQUIRED))
+    }
+
+
+def _canonical(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_canonical(item) for item in value]
+    if isinstance(value, dict):
+        return {name: _canonical(item) for name, item in value.items()}
+    return int(value) if isinstance(value, float) and value.is_integer() else value
