@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ordim import methods
 from ordim.io.checks import data_warnings, slow_items
 from ordim.io.options import option
 from ordim.io.reading import read_responses
@@ -18,7 +19,7 @@ from ordim.model.responses import Responses
 from ordim.model.simulation import Dataset
 from ordim.posterior.fit import Fit
 
-METHODS = ("calibrated", "coss", "fast", "gibbs", "mhrm")
+METHODS = tuple(name for name, method in methods.METHODS.items() if method.fits)
 # These never change a result, so they are not recorded, and a method may do without them.
 _RUNNING = ("threads", "progress")
 _READING = ("items", "missing", "categories", "sheet")

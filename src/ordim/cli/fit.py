@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 from ordim.cli.terminal import JoinLists, add_file_arguments, progress_bar, tell
 from ordim.io.options import option, split_list
 from ordim.machine import processors
+from ordim.methods import METHODS
 
 if TYPE_CHECKING:
     from ordim.model.responses import Responses
@@ -36,8 +37,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="from lowest to highest, as in 'Never,Rarely,Often'; repeat it for each scale",
     )
     fitting = parser.add_argument_group("fitting")
+    choosing, given = (
+        ", ".join(name for name, m in METHODS.items() if m.fits and m.chooses == chooses)
+        for chooses in (True, False)
+    )
     fitting.add_argument(
-        "--method", help="calibrated (the default) or coss; with --dimensions, fast, gibbs or mhrm"
+        "--method", help=f"{choosing} (default: the first); with --dimensions, {given}"
     )
     fitting.add_argument(
         "--dimensions", type=int, dest="n_dimensions", metavar="K", help="fit this many traits"

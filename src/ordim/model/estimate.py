@@ -1,8 +1,11 @@
 """What every estimator returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
+from typing import Any
 
 import numpy as np
+
+_GROUPS = ("draws", "intervals")  # the fields that hold arrays by name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -31,6 +34,8 @@ class Estimate:
     log_likelihood: float | None = None  # marginal over the scores
     warnings: tuple[str, ...] = ()
     cpu_seconds: float | None = None  # what this rule alone would cost, where rules share fits
+    # For "thresholds" or "communalities": the lower and the upper ends of 90% intervals, stacked.
+    intervals: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def confidence(self) -> float | None:
@@ -50,3 +55,20 @@ class Estimate:
 
     def __repr__(self) -> str:
         return f"Estimate(n_dimensions={self.n_dimensions})"
+
+
+def flatten(estimate: Estimate) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    """For storing: an estimate's plain values, and its arrays under names like draws.loadings."""
+    values = {field.name: getattr(estimate, field.name) for field in fields(estimate)}
+    arrays = {f"{g}.{name}": array for g in _GROUPS for name, array in values.pop(g).items()}
+    arrays |= {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    return {name: value for name, value in values.items() if name not in arrays}, arrays
+
+
+def unflatten(values: dict[str, Any], arrays: dict[str, np.ndarray]) -> Estimate:
+    """The inverse of `flatten`."""
+    parts: dict[str, Any] = values | {"warnings": tuple(values["warnings"])}
+    for name, array in arrays.items():
+        group, _, member = name.partition(".")
+        parts[group] = parts.get(group, {}) | {member: array} if member else array
+    return Estimate(**parts)

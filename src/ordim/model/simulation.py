@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.special import log_ndtr
 
 from ordim.model.arguments import require_between, require_count, require_seed
+from ordim.model.likelihood import link_scale
 from ordim.model.responses import MAX_CATEGORIES, MISSING, Responses
 
 MINOR_FACTORS = 50
@@ -27,6 +29,7 @@ class Dataset:
     thresholds: np.ndarray
     scores: np.ndarray
     pattern: np.ndarray | None = None
+    link: str = "probit"  # or "logit": the scale of `loadings` and `thresholds`
 
     @property
     def n_dimensions(self) -> int:
@@ -54,6 +57,8 @@ def simulate(
     skew: float = 0.0,
     minor: float = 0.0,
     missing: float = 0.0,
+    link: str = "probit",
+    item_seed: int | None = None,
 ) -> Dataset:
     """Draw n respondents' answers to q items that measure k0 traits. The defaults are the paper's.
 
@@ -68,11 +73,15 @@ def simulate(
     skew: each item's thresholds move this far, up or down at random.
     minor: the share of each latent answer's variance that 50 minor factors take from its noise.
     missing: the chance that an answer is missing.
+    link: "logit" gives logistic answers, from loadings and thresholds 1.702 times as large.
+    item_seed: draws the loadings and thresholds, so that they stay the same whatever `seed` is.
     """
     require_count("n", n)
     require_count("q", q)
     require_count("k0", k0, least=0)
     require_seed(seed)
+    require_seed(item_seed)
+    scale = link_scale(link)
     if k0 > q:
         raise ValueError(f"k0 ({k0}) must not exceed q ({q}): every trait needs an item.")
     if np.shape(loadings) != (2,):
@@ -91,9 +100,10 @@ def simulate(
     sizes = _trait_sizes(q, k0, imbalance, items_per_trait)
 
     rng = np.random.default_rng(seed)
-    pattern = _pattern(rng, q, sizes, loadings, cross_loadings, dense)
+    item_rng = rng if item_seed is None else np.random.default_rng([item_seed, 1])
+    pattern = _pattern(item_rng, q, sizes, loadings, cross_loadings, dense)
     axes = np.linalg.cholesky(correlation + (1 - correlation) * np.eye(k0))
-    thresholds = _thresholds(rng, n_categories, threshold_range, skew)
+    thresholds = _thresholds(item_rng, n_categories, threshold_range, skew)
     if standardized:
         communality = np.sum((pattern @ axes) ** 2, axis=1, keepdims=True)
         noise = 1 - np.minimum(communality, MAX_COMMUNALITY)
@@ -102,15 +112,17 @@ def simulate(
     slopes = pattern @ axes
     scores = rng.standard_normal((n, k0))
     latent = _noise(rng, n, slopes, minor)
+    if link == "logit":  # each residual keeps its rank, and so any minor factors
+        latent = log_ndtr(latent) - log_ndtr(-latent)
+        pattern, slopes, thresholds = scale * pattern, scale * slopes, scale * thresholds
     latent += scores @ slopes.T
     codes = np.zeros((n, q), dtype=np.int8)
     for threshold in thresholds.T:
         codes += latent > threshold
     if missing:
         codes[rng.random((n, q)) < missing] = MISSING
-    return Dataset(
-        Responses.from_codes(codes, n_categories.tolist()), slopes, thresholds, scores, pattern
-    )
+    responses = Responses.from_codes(codes, n_categories.tolist())
+    return Dataset(responses, slopes, thresholds, scores, pattern, link)
 
 
 def _n_categories(q: int, categories: int | Sequence[int]) -> np.ndarray:

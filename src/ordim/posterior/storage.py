@@ -3,14 +3,13 @@
 import json
 import tempfile
 import zipfile
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 import ordim
-from ordim.model.estimate import Estimate
+from ordim.model.estimate import Estimate, flatten, unflatten
 from ordim.model.responses import Responses
 
 FORMAT = 1
@@ -22,9 +21,7 @@ _DAMAGE = (ValueError, LookupError, TypeError, RuntimeError, EOFError, OSError, 
 def write(
     folder: Path, estimate: Estimate, responses: Responses, method: str, settings: dict[str, Any]
 ) -> None:
-    values = {field.name: getattr(estimate, field.name) for field in fields(estimate)}
-    arrays = {f"draws.{name}": draws for name, draws in values.pop("draws").items()}
-    arrays |= {name: value for name, value in values.items() if isinstance(value, np.ndarray)}
+    values, arrays = flatten(estimate)
     arrays["codes"] = responses.codes
     header = {
         "format": FORMAT,
@@ -32,7 +29,7 @@ def write(
         "arrays": list(arrays),  # or a damaged index could drop one unnoticed
         "method": method,
         "settings": settings,
-        "estimate": {name: value for name, value in values.items() if name not in arrays},
+        "estimate": values,
         "items": responses.items,
         "categories": responses.categories,
         "missing": responses.missing,
@@ -84,10 +81,7 @@ def _rebuild(
         tuple(tuple(labels) for labels in header["categories"]),
         **{name: tuple(header[name]) for name in ("missing", "notes", "warnings")},
     )
-    drawn = [name for name in arrays if name.startswith("draws.")]
-    draws = {name.removeprefix("draws."): arrays.pop(name) for name in drawn}
-    values = header["estimate"] | {"warnings": tuple(header["estimate"]["warnings"])}
-    estimate = Estimate(**values, **arrays, draws=draws)
+    estimate = unflatten(header["estimate"], arrays)
     (n, q), k = responses.shape, estimate.n_dimensions
     shapes = {
         "loadings": (q, k),
