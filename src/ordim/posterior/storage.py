@@ -40,7 +40,7 @@ def write(
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=folder, prefix=".ordim-") as staging:
         draft = Path(staging, FILE_NAME)
-        np.savez(draft, **arrays)
+        np.savez(draft, **arrays)  # type: ignore[arg-type]
         draft.replace(folder / FILE_NAME)
 
 
