@@ -1,36 +1,91 @@
-"""The file of a scoring key, which gives each item's trait."""
+"""A scoring key, which gives each item's trait, and may give its sign and its text."""
 
 import csv
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
 
 from ordim.io.files.text import decoded
 
-TRAIT_COLUMNS = ("trait", "domain", "scale", "factor")
+TRAIT_HEADINGS = ("trait", "domain", "scale", "factor")
+SIGNS = {"": 1, "+": 1, "1": 1, "+1": 1, "-": -1, "-1": -1}
 
 
-def key_rows(path: str | PathLike[str]) -> tuple[list[str], list[list[str]]]:
-    """The header and the other rows, all of one length."""
+class KeyEntry(NamedTuple):
+    """One row of a scoring key. What the row leaves out is empty."""
+
+    item: str
+    trait: str
+    sign: int | None = 1  # -1 for a reverse-keyed item, and None for what is not among SIGNS
+    text: str = ""
+
+
+def read_scoring_key(
+    source: Any, *, trait_heading: str = "trait", by_position: bool = True
+) -> list[KeyEntry]:
+    """Every entry in order, also a blank or repeated one, which the caller may refuse.
+
+    Args:
+        source: A CSV file, a DataFrame, or a mapping of item → trait or trait → items.
+        trait_heading: The column to prefer, where a table has several of `TRAIT_HEADINGS`.
+        by_position: Whether the first columns stand in for an item or trait with no heading.
+    """
+    if isinstance(source, str | PathLike):
+        source = _read_csv(source)
+    if isinstance(source, pd.DataFrame):
+        return _from_table(source, (trait_heading, *TRAIT_HEADINGS), by_position)
+    if not isinstance(source, Mapping | pd.Series):
+        raise ValueError("A key is a CSV file, a table, or a mapping from items to traits.")
+    entries = []
+    for name, value in source.items():
+        listed = pd.api.types.is_list_like(value)
+        entries += [_entry(item, name) for item in value] if listed else [_entry(name, value)]
+    return entries
+
+
+def _read_csv(path: str | PathLike[str]) -> pd.DataFrame:
     text = decoded(Path(path).read_bytes()).lstrip("\r\n")
     separator = max(",;\t", key=text.partition("\n")[0].count)
     try:
         header, *rows = filter(None, csv.reader(io.StringIO(text, newline=""), delimiter=separator))
     except (csv.Error, ValueError) as error:
         raise ValueError(
-            f"Cannot read the key {path}. Save it as CSV, with the columns item and trait."
+            f"Cannot read the scoring key {path}. Save it as CSV, with the columns item and trait."
         ) from error
     width = len(header)
     if all(len(row) == width + 1 for row in rows) and any(row[-1] for row in rows):
         rows = [row[1:] for row in rows]  # R writes row names with no heading
-    return header, [(row + [""] * width)[:width] for row in rows]
+    return pd.DataFrame([(row + [""] * width)[:width] for row in rows], columns=header)
 
 
-def key_columns(header: Iterable[object]) -> dict[str, int]:
-    """Each column's position by its name in lower case, with the trait's always under "trait"."""
-    places: dict[str, int] = {}
-    for place, name in enumerate(header):
-        places.setdefault(str(name).strip().lower(), place)
-    traits = [places[name] for name in TRAIT_COLUMNS if name in places]
-    return places | ({"trait": traits[0]} if traits else {})
+def _from_table(
+    table: pd.DataFrame, trait_headings: Sequence[str], by_position: bool
+) -> list[KeyEntry]:
+    headings = [str(name).strip().lower() for name in table.columns]
+
+    def place(*names: str) -> int | None:
+        return next((headings.index(name) for name in names if name in headings), None)
+
+    def cells(j: int | None) -> Iterable[Any]:
+        return [""] * len(table) if j is None else table.iloc[:, j]
+
+    item, trait = place("item"), place(*trait_headings)
+    if by_position:
+        if len(headings) < 2:
+            raise ValueError("The key needs two columns, item and trait.")
+        item = 0 if item is None else item
+        trait = int(item == 0) if trait is None else trait
+    columns = map(cells, (item, trait, place("sign"), place("text")))
+    return [_entry(*row) for row in zip(*columns, strict=True)]
+
+
+def _entry(item: Any, trait: Any, sign: Any = "", text: Any = "") -> KeyEntry:
+    return KeyEntry(str(item).strip(), _text(trait), SIGNS.get(_text(sign)), _text(text))
+
+
+def _text(cell: Any) -> str:
+    return "" if pd.api.types.is_scalar(cell) and pd.isna(cell) else str(cell).strip()

@@ -15,7 +15,6 @@ if TYPE_CHECKING:
 Spec = Mapping[str, Any]
 
 SHIPPED_KEYS = Path(__file__).parent / "keys"
-SIGNS = {"": 1, "+": 1, "1": 1, "+1": 1, "-": -1, "-1": -1}
 TIMEOUT_SECONDS = 30
 
 
@@ -26,28 +25,27 @@ class KeyedItem(NamedTuple):
 
 
 def read_key(spec: Spec) -> dict[str, KeyedItem]:
-    """The key by item name, in the file's order. Empty for a study without one."""
+    """The scoring key by item name, in the file's order. Empty for a study without one."""
     if not spec.get("key"):
         return {}
-    from ordim.io.key import key_columns, key_rows
+    from ordim.io.key import read_scoring_key
 
     shipped = {path.stem: path for path in SHIPPED_KEYS.glob("*.csv")}
     path = shipped.get(spec["key"], Path(spec["key"]))
     if not path.is_file():
-        raise ValueError(f"key: there is no file {path}. Name a CSV file, or {', '.join(shipped)}.")
-    header, rows = key_rows(path)
-    places, key = key_columns(header), {}
-    for line, row in enumerate(rows, start=2):
-        item, domain, sign, text = (
-            row[places[column]].strip() if column in places else ""
-            for column in ("item", "domain" if "domain" in places else "trait", "sign", "text")
+        raise ValueError(
+            f"key: there is no file {path} with a scoring key. Name a CSV file, or "
+            f"{', '.join(shipped)}."
         )
-        if not item or not domain or sign not in SIGNS or item in key:
+    entries = read_scoring_key(path, trait_heading="domain", by_position=False)
+    key = {}
+    for line, (item, domain, sign, text) in enumerate(entries, start=2):
+        if not item or not domain or sign is None or item in key:
             raise ValueError(
-                f"key: line {line} of {path} needs a new item, its domain, and + or - if it "
-                "has a sign, under the header item,domain,sign,text."
+                f"key: line {line} of the scoring key {path} needs a new item, its domain, and "
+                "+ or - if it has a sign, under the header item,domain,sign,text."
             )
-        key[item] = KeyedItem(domain, SIGNS[sign], text)
+        key[item] = KeyedItem(domain, sign, text)
     return key
 
 
