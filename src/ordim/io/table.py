@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ordim.io.cells import Value, Word, fold, parse, tidy
 from ordim.io.options import listing
+from ordim.io.values.cells import Value, Word, parse, parse_all, tidy
 
 MAX_CELLS = 500_000_000
 MAX_ITEMS = 5_000
@@ -73,11 +73,15 @@ class Column:
 
 @dataclass
 class Table:
-    """The columns, and what the user should be told about how they were read."""
+    """The columns, and what the user should be told about how they were read.
+
+    The readers in `files` fill it. Later stages leave it as it is.
+    """
 
     columns: list[Column] = field(default_factory=list)
     named: bool = True
     from_file: bool = True
+    skipped_lines: list[int] = field(default_factory=list)  # of the file, counted from 1
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -93,24 +97,6 @@ class Table:
         if renamed := [name for name in distinct if name not in taken]:
             self.notes.append(f"Duplicate column names were numbered: {listing(renamed)}.")
         return distinct
-
-    def padding(self, items: Iterable[str]) -> np.ndarray:
-        """The empty rows that are not respondents who gave no answers.
-
-        Where some other column, such as an ID, is filled for everybody, that is all of them.
-        Otherwise it is only a run of them at the end, as spreadsheets leave.
-        """
-        empty = np.ones(len(self.columns[0].codes), dtype=bool)
-        for column in self.columns:
-            empty &= column.holds([None])
-            if not empty.any():
-                return empty
-        names = set(map(fold, items))
-        others = (column for column in self.columns if fold(column.name) not in names)
-        if any(np.array_equal(column.holds([None]), empty) for column in others):
-            return empty
-        last = np.logical_and.accumulate(empty[::-1])[::-1]
-        return last & (last.sum() > 1)
 
 
 def default_names(width: int) -> list[str]:
@@ -148,10 +134,6 @@ def columns_from_rows(names: Sequence[str], rows: Iterable[Sequence[str]]) -> li
         Column(name, [parse(cell) for cell in coder], np.frombuffer(codes, dtype=np.uint8))
         for name, coder, codes in zip(names, coders, coded, strict=True)
     ]
-
-
-def parse_all(cells: Iterable[Any]) -> tuple[Value, ...]:
-    return tuple(value for value in map(parse, cells) if value is not None)
 
 
 class _Coder(dict[str, int]):

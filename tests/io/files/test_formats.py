@@ -13,7 +13,7 @@ from hypothesis import strategies as st
 
 from ordim import read_responses
 from ordim.io import table
-from ordim.io.files import sources
+from ordim.io.files import unpacking
 from tests.io.samples import AGREEMENT, answers, assert_reads_as, in_words, said, with_background
 
 CLEAN = answers()
@@ -213,7 +213,7 @@ def test_size_limits(read, monkeypatch):
         read_responses(np.broadcast_to(1.0, (10**6, 10**4)))
     with pytest.raises(ValueError, match="over the limit"):
         read("a," * 49_999 + "a\n" + ("1," * 49_999 + "1\n") * 200 + "1\n" * 20_000)
-    monkeypatch.setattr(sources, "MAX_BYTES", 500)
+    monkeypatch.setattr(unpacking, "MAX_BYTES", 500)
     with pytest.raises(ValueError, match="too large"):
         read(gzip.compress(TEXT.encode()))
 

@@ -1,4 +1,4 @@
-"""Codes and words become categories in the right order, and stray codes never pass unseen."""
+"""Codes and words become categories in the right order, and outlying codes never pass unseen."""
 
 import numpy as np
 import pandas as pd
@@ -56,19 +56,19 @@ def test_scales_of_different_lengths_stay_apart(sizes):
 
 @pytest.mark.parametrize("size", [2, 5, 7])
 @pytest.mark.parametrize("code", [-99, -9, -1, 9, 99, 999])
-def test_stray_code_is_refused_until_declared(size, code):
+def test_outlying_code_is_refused_until_declared(size, code):
     frame = answers(categories=size)
     with pytest.raises(ValueError, match=rf"missing=\[{code}\]"):
         read_responses(frame.fillna(code))
     assert_reads_as(read_responses(frame.fillna(code), missing=code), frame)
 
 
-def test_stray_code_between_two_steps():
+def test_outlying_code_between_two_steps():
     with pytest.raises(ValueError, match=r"missing=\[99\]"):
         read_responses(((CLEAN - 1) * 25).fillna(99))
 
 
-def test_more_stray_codes_than_answers():
+def test_more_outlying_codes_than_answers():
     frame = answers(categories=2)
     frame.iloc[0, 0], frame.iloc[1, 0], frame.iloc[2, 0] = 97, 98, 99
     with pytest.raises(ValueError, match=r"missing=\[97, 98, 99\]"):
@@ -84,7 +84,7 @@ def test_doubtful_code_gets_a_warning(frame, code):
     assert not read_responses(frame).warnings
 
 
-def test_stray_code_that_is_an_answer_elsewhere():
+def test_outlying_code_that_is_an_answer_elsewhere():
     frame = pd.concat([CLEAN.fillna(9), answers(200, 4, 10).add_prefix("T")], axis=1)
     with_names = read_responses(frame, items="*")
     assert "missing=[9]" in said(with_names)

@@ -1,1 +1,1 @@
-"""From bytes to a table."""
+"""Stages 1 and 2: from a path to bytes, and from bytes to a table."""

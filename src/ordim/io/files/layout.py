@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice, pairwise, zip_longest
 
-from ordim.io.cells import Value, Word, fold, parse, tidy
 from ordim.io.files.text import Row
 from ordim.io.options import listing
-from ordim.io.scales.words import is_known
-from ordim.io.table import Table, columns_from_rows, default_names, parse_all
+from ordim.io.table import Table, columns_from_rows, default_names
+from ordim.io.values.cells import Value, Word, fold, parse, parse_all, tidy
+from ordim.io.values.words import is_known
 
 SAMPLE_ROWS = 200
 _PLACEHOLDERS = {"", "response", "open ended response"}  # SurveyMonkey's second row
@@ -36,6 +36,7 @@ def fill_table(table: Table, rows: Iterable[Row]) -> None:
     skipped = [line for i, (line, row) in enumerate(sample[:start]) if i != header and _filled(row)]
     body = _respondents(chain(sample[start:], rows), len(names), cells[:start], skipped)
     table.columns = columns_from_rows(names, body)
+    table.skipped_lines = skipped
     if skipped:
         table.notes.append(f"Skipped as titles, extra headers or totals: line {listing(skipped)}.")
 
@@ -45,42 +46,42 @@ def _filled(row: Sequence[str]) -> int:
 
 
 def _first_respondent(rows: list[list[str]]) -> int:
-    """Headers are the leading rows with strange words in columns that otherwise hold answers."""
+    """Headers are the leading rows with rare words in columns that otherwise hold answers."""
     parsed = [[parse(cell) for cell in row] for row in rows]
     rows_with = Counter(value for row in set(map(tuple, parsed)) for value in set(row))
     later = list(zip_longest(*parsed[len(parsed) // 2 :]))
     seen_later = set(chain(*later))
-    strange = {
+    rare_words = {
         value
         for value, count in rows_with.items()
         # Two header rows may share a name.
         if isinstance(value, Word) and count <= (1 if value in seen_later else 2)
         if not is_known(value)
     }
-    regular = [j for j, column in enumerate(later) if _holds_answers(column, strange)]
+    regular = [j for j, column in enumerate(later) if _holds_answers(column, rare_words)]
     if not regular:
         return max(range(len(rows)), key=lambda i: _filled(rows[i])) + 1
 
     start = 0
     for i, row in enumerate(parsed):
         judged = [row[j] for j in regular if j < len(row) and row[j] is not None]
-        odd = sum(value in strange for value in judged)
-        # Beside a header, a row with two strange words is one too. By itself it needs more.
+        n_rare = sum(value in rare_words for value in judged)
+        # Beside a header, a row with two rare words is one too. By itself it needs more.
         least = 1 if start else len(regular) / 3
-        if odd > max(len(judged) / 2, least) or (
+        if n_rare > max(len(judged) / 2, least) or (
             not start and _numbers_the_columns(row, rows_with)
         ):
             start = i + 1
-        elif len(judged) - odd > max(1, len(regular) / 3):
+        elif len(judged) - n_rare > max(1, len(regular) / 3):
             break
-    return start or next((i for i, row in enumerate(parsed) if set(row) - strange - {None}), 0)
+    return start or next((i for i, row in enumerate(parsed) if set(row) - rare_words - {None}), 0)
 
 
-def _holds_answers(column: Iterable[Value | None], strange: set[Word]) -> bool:
+def _holds_answers(column: Iterable[Value | None], rare_words: set[Word]) -> bool:
     values = [value for value in column if value is not None]
     # A tick box repeats its own heading, so it cannot tell a header from a respondent.
     tick_box = len(values) > 2 and len(set(values)) == 1 and isinstance(values[0], Word)
-    return bool(values) and not tick_box and 2 * sum(v in strange for v in values) <= len(values)
+    return bool(values) and not tick_box and 2 * sum(v in rare_words for v in values) <= len(values)
 
 
 def _numbers_the_columns(row: list[Value | None], rows_with: Counter[Value | None]) -> bool:

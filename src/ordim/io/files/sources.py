@@ -1,43 +1,35 @@
 """A `Table` from a file of any supported format, a DataFrame or an array."""
 
-import bz2
-import gzip
 import io
-import lzma
-import warnings
-import zipfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
 from dataclasses import replace
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ordim.io.cells import Value, Word, in_order, parse
 from ordim.io.files.layout import fill_table
 from ordim.io.files.text import Row, text_rows
+from ordim.io.files.unpacking import ZIP, File, parsing
 from ordim.io.options import listing, option
 from ordim.io.table import (
     Column,
     Table,
     column_from_series,
     default_names,
-    parse_all,
     require_size,
 )
+from ordim.io.values.cells import Value, Word, in_order, parse, parse_all
 from ordim.model.responses import Responses
 
-MAX_BYTES = 2 * 10**9
-_ZIP, _OLD_EXCEL, _SPSS, _STATA = b"PK\3\4", b"\xd0\xcf\x11\xe0", b"$FL", b"<stata_dta>"
-_COMPRESSED: dict[bytes, Any] = {b"\x1f\x8b": gzip, b"BZh9": bz2, b"\xfd7zXZ": lzma}
+_OLD_EXCEL, _SPSS, _STATA = b"\xd0\xcf\x11\xe0", b"$FL", b"<stata_dta>"
 
 
-def load_table(source: Any, sheet: str | None = None) -> Table:
-    if isinstance(source, str | PathLike):
-        return _from_file(Path(source).expanduser(), sheet)
+def read_table(source: Any, sheet: str | None = None) -> Table:
+    """`source` is what `unpack` returns."""
+    if isinstance(source, File):
+        return _from_file(source.path, source.data, sheet)
     if isinstance(source, Responses):
         return _from_responses(source)
     named = isinstance(source, pd.DataFrame | Mapping)
@@ -71,10 +63,9 @@ def _from_responses(responses: Responses) -> Table:
     return Table(columns, from_file=False)
 
 
-def _from_file(path: Path, sheet: str | None) -> Table:
+def _from_file(path: Path, data: bytes, sheet: str | None) -> Table:
     table = Table()
-    data = _unpacked(path)
-    if data.startswith((_ZIP, _OLD_EXCEL)):
+    if data.startswith((ZIP, _OLD_EXCEL)):
         fill_table(table, _sheet_rows(path, data, sheet, table))
     elif sheet is not None:
         raise ValueError(f"{path} is not an Excel workbook. Leave out {option('sheet')}.")
@@ -85,58 +76,8 @@ def _from_file(path: Path, sheet: str | None) -> Table:
     return table
 
 
-@contextmanager
-def _parsing(path: Path, kind: str) -> Iterator[None]:
-    """Each library fails on a damaged file in ways of its own, and warns of what we never use."""
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            yield
-    except MemoryError:
-        raise
-    except Exception as error:
-        raise ValueError(
-            f"{path} cannot be read as {kind} ({error}). Save it again, or export it as CSV."
-        ) from error
-
-
-def _unpacked(path: Path) -> bytes:
-    if not path.exists() or path.is_dir():
-        problem = "is a folder, not a file" if path.is_dir() else "does not exist"
-        raise ValueError(f"{path} {problem}. Give the path of the file of answers.")
-    _require_bytes(path, path.stat().st_size)
-    data = path.read_bytes()
-    with _parsing(path, "a compressed file"):
-        for mark, module in _COMPRESSED.items():
-            if data.startswith(mark):
-                data = _read_up_to_limit(module.open(io.BytesIO(data)))
-    if data.startswith(_ZIP):
-        with _parsing(path, "an Excel workbook or a zip archive of one file"):
-            archive = zipfile.ZipFile(io.BytesIO(data))
-            names = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
-            if len(names) == 1:
-                data = _read_up_to_limit(archive.open(names[0]))
-    _require_bytes(path, len(data))
-    return data
-
-
-def _read_up_to_limit(stream: Any) -> bytes:
-    unpacked = io.BytesIO()
-    with stream:
-        while unpacked.tell() <= MAX_BYTES and (block := stream.read(1 << 24)):
-            unpacked.write(block)
-    return unpacked.getvalue()
-
-
-def _require_bytes(path: Path, size: int) -> None:
-    if size > MAX_BYTES:
-        raise ValueError(
-            f"{path} is too large: the limit is {MAX_BYTES / 1e9:g} GB, once unpacked. "
-            "Keep only the items, or a random sample of the rows."
-        )
-
-
 def _sheet_rows(path: Path, data: bytes, sheet: str | None, table: Table) -> Iterator[Row]:
-    with _parsing(path, "an Excel workbook"):
+    with parsing(path, "an Excel workbook"):
         sheets = pd.read_excel(io.BytesIO(data), None, header=None, dtype=str, na_filter=False)
     if sheet is None:
         largest = max(frame.size for frame in sheets.values())
@@ -154,7 +95,7 @@ def _sheet_rows(path: Path, data: bytes, sheet: str | None, table: Table) -> Ite
 def _fill_from_labelled(table: Table, path: Path, data: bytes) -> None:
     import pyreadstat
 
-    with _parsing(path, "an SPSS or Stata file"):
+    with parsing(path, "an SPSS or Stata file"):
         if data.startswith(_SPSS):
             frame, about = pyreadstat.read_sav(io.BytesIO(data), user_missing=True)
         else:

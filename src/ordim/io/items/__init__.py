@@ -1,1 +1,1 @@
-"""Which columns are items."""
+"""Stage 3: which columns are items, and which rows are respondents."""

@@ -4,14 +4,14 @@ import re
 
 import numpy as np
 
-from ordim.io.cells import Word
 from ordim.io.table import Column
+from ordim.io.values.cells import Word
 from ordim.model.responses import MAX_CATEGORIES
 
 EMPTY = "no answers"
 CONSTANT = "constant"
 _DATE = re.compile(r"\d+[-/.]\d\d?[-/.]\d+(?![.\d])|\d\d?:\d\d|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}")
-_ROLES = {
+_NAMES = {
     "an ID": r"(\w+ )?id|id \w+|respondent|participant|subject|case|row( name)?|index|unnamed 0",
     "an age": r"(\w+ )?age|age \w+( years)?|how old are you|what is your age|birth ?year",
     "a background variable": (
@@ -25,15 +25,18 @@ _ROLES = {
 }
 
 
-def role(name: str) -> str | None:
+def kind_by_name(name: str) -> str | None:
     """What the name says the column is, where that is not an item."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
     words = " ".join(re.findall(r"[^\W_]+", spaced)).lower()
-    return next((role for role, names in _ROLES.items() if re.fullmatch(names, words)), None)
+    return next((kind for kind, names in _NAMES.items() if re.fullmatch(names, words)), None)
 
 
-def defect(column: Column) -> str | None:
-    """What the values say the column is. A few bad cells do not count: they are errors later."""
+def kind_by_values(column: Column) -> str | None:
+    """What the values say the column is, where that is not an item.
+
+    A few bad cells do not count: they are errors later.
+    """
     counts = column.counts
     if len(counts) < 2:
         return CONSTANT if counts else EMPTY

@@ -5,11 +5,9 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from typing import Any
 
-import numpy as np
-
-from ordim.io.cells import fold, tidy
 from ordim.io.options import listing, option, split_list
 from ordim.io.table import Column, Table
+from ordim.io.values.cells import fold, tidy
 
 
 class _Names:
@@ -40,11 +38,11 @@ def named_columns(items: Any, names: Sequence[str]) -> list[int]:
     return list(dict.fromkeys(chosen))
 
 
-def matching_columns(table: Table, items: Sequence[str]) -> list[Column]:
-    """The table's column for each item, or an empty one."""
+def matching_columns(table: Table, items: Sequence[str]) -> list[Column | None]:
+    """The table's column for each of a fit's items, or None if it has none."""
     names = [column.name for column in table.columns]
     if not table.named and len(names) == len(items):
-        return table.columns
+        return list(table.columns)
     # Gaps in I1, I2, ... show that the fit left out some columns of an array like this one.
     had_gaps = set(items) < set(names) and list(items) != names[: len(items)]
     if not table.named and not had_gaps:
@@ -59,19 +57,12 @@ def matching_columns(table: Table, items: Sequence[str]) -> list[Column]:
         None if j is None or (names[j] != item and names[j] in exact) else j
         for item, j in zip(items, places, strict=True)
     ]
-    absent = [item for item, j in zip(items, places, strict=True) if j is None]
-    if len(absent) == len(items):
+    if all(j is None for j in places):
         raise ValueError(
             f"None of the fit's items ({listing(items)}) is among the columns "
             f"({listing(names)}). Name the columns as in the data that were fitted."
         )
-    if absent:
-        table.warnings.append(f"Items with no column count as unanswered: {listing(absent)}.")
-    blank = np.zeros_like(table.columns[0].codes)
-    return [
-        Column(item, [None], blank) if j is None else table.columns[j]
-        for item, j in zip(items, places, strict=True)
-    ]
+    return [None if j is None else table.columns[j] for j in places]
 
 
 def _matches(part: Any, index: _Names) -> Sequence[int]:

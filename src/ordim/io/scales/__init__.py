@@ -1,1 +1,1 @@
-"""The order of each item's categories."""
+"""Stage 4: the order of each item's categories."""

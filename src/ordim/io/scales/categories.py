@@ -1,24 +1,34 @@
-"""Each item's categories in order, and its answers as positions among them."""
+"""Each item's categories in order."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import NoReturn
 
-import numpy as np
-
-from ordim.io.cells import Value, Word, in_order, label, may_be_no_answer
+from ordim.io.declared import Declared, given_scale
 from ordim.io.options import listing, option
-from ordim.io.scales.numeric import numeric_categories
-from ordim.io.scales.words import known_order, likely_order, nearest_scale
-from ordim.io.table import OVERFLOW, Column
-from ordim.model.responses import MAX_CATEGORIES, MISSING
+from ordim.io.scales.numeric import doubtful_codes, numeric_categories
+from ordim.io.table import Column
+from ordim.io.values.cells import Value, in_order, label, may_be_no_answer, parse_all
+from ordim.io.values.words import known_order, likely_order, nearest_scale
+from ordim.model.responses import MAX_CATEGORIES, Label
 
 Categories = dict[Column, Sequence[Value]]
 
 
-def find_categories(
-    columns: Sequence[Column], scales: Sequence[Sequence[Value]], warnings: list[str]
-) -> Categories:
-    """From the user's `scales`, else the source's own order, else the codes or the words."""
+@dataclass(frozen=True)
+class Scales:
+    """Each item's categories from lowest to highest, in the order of the items."""
+
+    values: Sequence[Sequence[Value]]  # as cells are compared with them
+    labels: tuple[tuple[Label, ...], ...]  # as the user sees them
+    advice: str  # what to do about an answer that is not among them
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+def find_scales(columns: Sequence[Column], declared: Declared) -> Scales:
+    """From the user's categories, else the source's own order, else the codes or the words."""
+    scales = declared.scales
     found: Categories = {}
     numeric, worded = [], []
     for column in columns:
@@ -35,64 +45,52 @@ def find_categories(
         )
     _require_whole_numbers(numeric)
     found |= _worded_categories(worded)
-    found |= numeric_categories(numeric, warnings)
-    return {column: found[column] for column in columns}
+    coded = numeric_categories(numeric)
+    found |= coded
+    values = [[v for v in found[column] if v not in declared.missing] for column in columns]
+    return Scales(
+        values,
+        labels=tuple(tuple(map(label, scale)) for scale in values),
+        advice=f"Otherwise add them to {option('categories')}.",
+        notes=_describe(columns, values),
+        warnings=tuple(doubtful_codes(coded)),
+    )
 
 
-def given_scale(column: Column, scales: Sequence[Sequence[Value]]) -> Sequence[Value]:
-    """The shortest of the scales that have the most of the column's values; () if none has any."""
-    fitting = [scale for scale in scales if not column.counts.keys().isdisjoint(scale)]
-    return max(fitting, key=lambda s: (len(column.counts.keys() & set(s)), -len(s)), default=())
+def fitted_scales(categories: Sequence[Sequence[Label]]) -> Scales:
+    return Scales(
+        [parse_all(labels) for labels in categories],
+        labels=tuple(map(tuple, categories)),
+        advice="Otherwise code them as in the data that were fitted.",
+    )
 
 
-def with_best_values(column: Column, scales: Sequence[Sequence[Value]]) -> Column:
-    """Value labels in place of codes, where the user lists labels or the codes are out of order."""
-    if not column.labels:
-        return column
-    worded = column.worded()
-    if given_scale(worded, [scale for scale in scales if isinstance(scale[0], Word)]):
-        return worded
-    by_code = [column.labels.get(code, code) for code in in_order(column.counts)]
-    # Stata's `encode` numbers words by the alphabet.
-    scrambled = known_order(by_code) not in (None, by_code, by_code[::-1])
-    return worded if scrambled and not given_scale(column, scales) else column
-
-
-def encode(categories: Categories, advice: str) -> np.ndarray:
-    """Respondents by items. A value outside its item's categories is an error."""
-    outside = {c: c.counts.keys() - set(scale) for c, scale in categories.items()}
-    for column, scale in categories.items():
-        if outside[column]:
-            values = in_order(set().union(*outside.values()))
-            raise ValueError(
-                f"Some answers are not among the categories {listing(scale, 11)}: "
-                f"{listing(values)} (first in {column.locate(in_order(outside[column])[0])}). "
-                f"If they mean no answer, add {_as_missing(values)}. {advice}"
-            )
-    coded = []
-    for column, scale in categories.items():
-        positions = np.full(OVERFLOW + 1, MISSING, dtype=np.int8)
-        for code, value in enumerate(column.values):
-            if value in scale:
-                positions[code] = scale.index(value)
-        coded.append(positions[column.codes])
-    return np.array(coded).T
-
-
-def _as_missing(values: Sequence[Value]) -> str:
+def as_missing(values: Sequence[Value]) -> str:
+    """The option that would declare these values as no answer."""
     return option("missing", [label(value) for value in values[:MAX_CATEGORIES]])
 
 
+def _describe(columns: Sequence[Column], scales: Sequence[Sequence[Value]]) -> tuple[str, ...]:
+    items: dict[tuple[Value, ...], list[str]] = {}
+    for column, scale in zip(columns, scales, strict=True):
+        items.setdefault(tuple(scale), []).append(column.name)
+    notes = []
+    for scale, names in items.items():
+        which = f"all {len(names):,} items" if len(items) == 1 else listing(names, 4)
+        notes.append(f"Categories of {which}: {' < '.join(map(str, scale))}.")
+    return tuple(notes)
+
+
 def _require_whole_numbers(columns: Sequence[Column]) -> None:
-    odd = {c: [value for value in c.counts if not isinstance(value, int)] for c in columns}
+    rest = {c: [value for value in c.counts if not isinstance(value, int)] for c in columns}
     for column in columns:
-        if odd[column]:
-            values = in_order(set().union(*odd.values()))
+        if rest[column]:
+            values = in_order(set().union(*rest.values()))
             raise ValueError(
                 f"Among whole-number answers there is also {listing(values)} (first in "
-                f"{column.locate(odd[column][0])}). Correct those cells, or if they mean no answer "
-                f"add {_as_missing(values)}. If they are answers, list the whole scale in order "
-                f"with {option('categories')}."
+                f"{column.locate(rest[column][0])}). Correct those cells, or if they mean no "
+                f"answer add {as_missing(values)}. If they are answers, list the whole scale in "
+                f"order with {option('categories')}."
             )
 
 
@@ -128,5 +126,5 @@ def _refuse_words(column: Column, columns: Sequence[Column]) -> NoReturn:
         f"{listing(words, MAX_CATEGORIES)}. Move any that mean no answer to "
         f"{option('missing')}, put the rest in order from lowest to highest, and add: "
         + option("categories", answers[:MAX_CATEGORIES])
-        + (f" {_as_missing(others)}" if others else "")
+        + (f" {as_missing(others)}" if others else "")
     )

@@ -1,13 +1,13 @@
 """The categories of items with numeric codes, and the codes that may be no answer."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable, Sequence
-from itertools import pairwise
+from collections.abc import Sequence
 from statistics import median
 
-from ordim.io.cells import may_be_no_answer
 from ordim.io.options import listing, option
 from ordim.io.table import Column
+from ordim.io.values.cells import may_be_no_answer
+from ordim.io.values.runs import main_run, split_runs, usual_step
 
 WELL_USED = 10  # answers: with this many expected, a category is not empty by chance
 RARE = 1 / 20  # an outer code's answers over its neighbour's
@@ -15,67 +15,31 @@ RARE = 1 / 20  # an outer code's answers over its neighbour's
 Span = tuple[int, int]
 
 
-def numeric_categories(columns: Sequence[Column], warnings: list[str]) -> dict[Column, list[int]]:
+def numeric_categories(columns: Sequence[Column]) -> dict[Column, list[int]]:
     """Each item's scale, with the categories that nobody chose. All codes are whole numbers."""
     pooled: Counter[int] = Counter()
     for column in columns:
         pooled.update(column.counts)
-    _refuse_stray_codes(columns, pooled)
-    step = _step(pooled)
+    _refuse_outlying_codes(columns, pooled)
+    step = usual_step(pooled)
     no_middle = -1 in pooled and 1 in pooled and 0 not in pooled
     scales = {}
     for column, (low, high) in _shared_spans(columns, step).items():
         scales[column] = [code for code in range(low, high + 1, step) if code or not no_middle]
-    warnings.extend(_doubts(scales))
     return scales
 
 
-def main_run(counts: Counter[int], runs: list[list[int]] | None = None) -> list[int]:
-    """The counted codes that lie together, without those that stand apart."""
-    parts = [[code for code in run if code in counts] for run in runs or _runs(counts)]
-
-    def claim(part: list[int]) -> tuple[bool, int, int]:
-        return len(part) > 1 and 1 in part, len(part), sum(counts[code] for code in part)
-
-    return max(parts, key=claim, default=[])
-
-
-def _step(codes: Iterable[int]) -> int:
-    """The usual distance between codes: 1, or 25 for 0, 25, 50, 75, 100."""
-    steps = Counter(high - low for low, high in pairwise(sorted(codes)))
-    return min(steps, key=lambda step: (-steps[step], step), default=1)
-
-
-def _runs(codes: Collection[int]) -> list[list[int]]:
-    """Split the codes at gaps. One unchosen category is no gap, but beside -1 or 7, 8, 9."""
-    step = _step(codes)
-
-    def adjoin(low: int, high: int) -> bool:
-        # -2, -1, 1, 2 is a scale with no middle, whereas -1, 1, 2 is a scale and a stray code.
-        negative = low < 0 < high and (low - step in codes) != (high + step in codes)
-        nines = high in (7, 8, 9) and 9 in codes and 10 not in codes
-        return high - low == step or (high - low == 2 * step and not negative and not nines)
-
-    runs: list[list[int]] = []
-    for code in sorted(codes):
-        if run := next((run for run in runs if adjoin(run[-1], code)), None):
-            run.append(code)
-        else:
-            runs.append([code])
-    return runs
-
-
-def _refuse_stray_codes(columns: Sequence[Column], pooled: Counter[int]) -> None:
-    runs = _runs(pooled)
-    strays = {c: set(c.counts) - set(main_run(c.counts, runs)) for c in columns}
-    affected = [column for column in columns if strays[column]]
+def _refuse_outlying_codes(columns: Sequence[Column], pooled: Counter[int]) -> None:
+    runs = split_runs(pooled)
+    outlying = {c: set(c.counts) - set(main_run(c.counts, runs)) for c in columns}
+    affected = [column for column in columns if outlying[column]]
     if not affected:
         return
-    codes, first = sorted(set().union(*strays.values())), affected[0]
+    codes, first = sorted(set().union(*outlying.values())), affected[0]
     scale = main_run(first.counts, runs)
     raise ValueError(
         f"Some codes stand apart from the answers {scale[0]} to {scale[-1]}: {listing(codes)} "
-        f"(first in {first.locate(min(strays[first]))}; in {len(affected)} of the items). "
+        f"(first in {first.locate(min(outlying[first]))}; in {len(affected)} of the items). "
         f"If they mean no answer, add {option('missing', codes)}. If they are answers, list the "
         f"whole scale with {option('categories')}."
     )
@@ -125,7 +89,7 @@ def _is_own_scale(span: Span, n_items: int, wider: Span, others: list[Column], s
     return False
 
 
-def _doubts(scales: dict[Column, list[int]]) -> list[str]:
+def doubtful_codes(scales: dict[Column, list[int]]) -> list[str]:
     """Warnings of outer codes that are read as answers, but may well be none."""
     pooled: dict[tuple[int, ...], Counter[int]] = {}
     for column, scale in scales.items():

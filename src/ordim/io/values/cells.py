@@ -58,6 +58,10 @@ def parse(cell: Any) -> Value | None:
     return None if cell is None else _parse_text(str(cell))
 
 
+def parse_all(cells: Iterable[Any]) -> tuple[Value, ...]:
+    return tuple(value for value in map(parse, cells) if value is not None)
+
+
 def label(value: Value) -> Label:
     return value.text if isinstance(value, Word) else value
 

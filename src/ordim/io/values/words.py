@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ordim.io.cells import Value, Word, in_order
+from ordim.io.values.cells import Value, Word, in_order
 
 Scale = dict[str, int]  # a word's rank; words of equal rank cannot be ordered
 
