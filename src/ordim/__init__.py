@@ -1,4 +1,14 @@
-"""How many traits does a questionnaire measure, and how? For ordinal answers."""
+"""How many traits does a questionnaire measure, and how? For ordinal answers.
+
+`read_responses` reads the answers, `fit` finds the traits, and `Fit.rotate` gives them in a form to
+interpret. `simulate` makes answers whose truth is known, and `load` reads a saved fit.
+
+Examples:
+    >>> import ordim
+    >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+    >>> ordim.fit(data.responses, seed=1).rotate()
+    Traits(oblimin: F1, F2)
+"""
 
 from importlib import import_module
 from typing import Any

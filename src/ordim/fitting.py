@@ -3,6 +3,7 @@
 import inspect
 import secrets
 import warnings
+from collections.abc import Callable
 from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
@@ -25,8 +26,29 @@ _RUNNING = ("threads", "progress")
 _READING = ("items", "missing", "categories", "sheet")
 
 
+class _Default:
+    """Marks a setting that was left out. None cannot, as it is passed on like any value."""
+
+    def __repr__(self) -> str:
+        return "<default>"
+
+
+_DEFAULT: Any = _Default()
+
+
 class FitWarning(UserWarning):
-    """One of `Fit.warnings`."""
+    """The category under which `fit` issues each of `Fit.warnings`.
+
+    Examples:
+        >>> import ordim
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> import warnings
+        >>> from ordim.fitting import FitWarning
+        >>> with warnings.catch_warnings(action="ignore", category=FitWarning):
+        ...     fit = ordim.fit(data.responses, n_dimensions=2, iterations=15, seed=1)
+        >>> fit.warnings[-1]
+        'The chains had not converged after 15 sweeps ...'
+    """
 
 
 def fit(
@@ -35,16 +57,92 @@ def fit(
     method: str | None = None,
     n_dimensions: int | None = None,
     seed: int | None = None,
+    iterations: int | None = _DEFAULT,
+    burn_in: int | None = _DEFAULT,
+    thin: int = _DEFAULT,
+    chains: int = _DEFAULT,
+    max_iterations: int | None = _DEFAULT,
+    link: str = _DEFAULT,
+    threads: int = _DEFAULT,
+    progress: Callable[[int, int], None] | None = _DEFAULT,
     **settings: Any,
 ) -> Fit:
     """Find how many traits the answers measure, with loadings, thresholds and scores.
 
-    responses: `Responses`, or anything that `read_responses` takes.
-    method: "calibrated" or "coss" choose the number of dimensions; "fast", "gibbs" and "mhrm" fit
-        `n_dimensions`. By default "calibrated", or "fast" if `n_dimensions` is given.
-    seed: drawn at random if None, and recorded in `Fit.settings`.
-    settings: the method's own, such as `iterations` (burn-in included), `chains` and `threads`.
+    The model is the multidimensional graded response model. A setting that is left out takes the
+    method's own default. `help(ordim.methods.estimator("coss"))` describes one method in full.
+
+    Args:
+        responses: `Responses`, a `Dataset`, or anything that `read_responses` takes, such as a
+            file's path or a DataFrame. To pick items or declare missing codes, call that first.
+        method: By default "calibrated", or "fast" if `n_dimensions` is given.
+            "calibrated" counts the traits, and then fits that many as "fast" does.
+            "coss" counts and fits at once, by the adaptive sampler of Zhou and others.
+            "fast" fits `n_dimensions`, by a sampler that mixes quickly.
+            "gibbs" fits `n_dimensions`, by the plain sampler of Zhou and others.
+            "mhrm" fits `n_dimensions`, by marginal maximum likelihood (Cai, 2010).
+        n_dimensions: The number of traits, for "fast", "gibbs" and "mhrm".
+        seed: Drawn at random if None, and recorded in `Fit.settings`.
+        iterations: Sweeps in each chain, burn-in included. By default "calibrated" and "fast" run
+            until they converge, and "coss" and "gibbs" make 20,000. Not for "mhrm".
+        burn_in: Sweeps to discard. By default, in "calibrated" and "fast", a third of `iterations`
+            or 100 without it; in "coss" and "gibbs", half. In "mhrm", the 150 cycles of stage 1.
+        thin: Keep one in this many sweeps after the burn-in. By default 1, or 10 in "coss" and
+            "gibbs". Not for "mhrm".
+        chains: Independent chains, whose draws are pooled. By default 2, or 1 in "coss" and
+            "gibbs". Not for "mhrm".
+        max_iterations: Where "calibrated", "fast" or "mhrm" gives up on converging.
+        link: "probit" (the default) or "logit". For "mhrm" only: the others are probit.
+        threads: The most threads to use, by default 1. It has no effect on the result.
+        progress: Called as `progress(done, total)` while the fit runs. The total may grow.
+        **settings: The method's other settings. "calibrated" has none.
+            "coss": `threshold_bounds`, `triangular`, `max_columns`, `spike_variance`,
+            `slab_shape`, `slab_scale`, `first_stick`, `later_sticks`, `adapt_after`,
+            `adapt_intercept`, `adapt_slope`.
+            "fast": `loading_variance`, `observer`.
+            "gibbs": `threshold_bounds`, `triangular`, `loading_variance`.
+            "mhrm": `averaged`, `tolerance`, `metropolis_steps`.
+
+    Returns:
+        A `Fit`. Its loadings are unrotated: `Fit.rotate` gives the traits to interpret.
+
+    Raises:
+        ValueError: If the answers cannot be read or fitted, the method is unknown, or a setting is
+            out of range or not the method's own.
+
+    Warns:
+        FitWarning: For each of `Fit.warnings`, such as chains that have not converged.
+
+    References:
+        Zhou, Tang, Lv and Gao. An efficient adaptive dimension selection algorithm for
+        multidimensional probit graded response models.
+
+        Cai (2010), for the Metropolis-Hastings Robbins-Monro algorithm.
+
+        Vehtari and others (2021), for the R-hat and effective sample size that judge convergence.
+
+    Examples:
+        >>> import ordim
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> fit = ordim.fit(data.responses, seed=1)
+        >>> fit.n_dimensions
+        2
+        >>> fit.rotate().loadings.shape
+        (12, 2)
+        >>> ordim.fit(data.responses, n_dimensions=2, iterations=1500, seed=1).settings
+        {'iterations': 1500, 'n_dimensions': 2, 'seed': 1}
     """
+    common = {
+        "iterations": iterations,
+        "burn_in": burn_in,
+        "thin": thin,
+        "chains": chains,
+        "max_iterations": max_iterations,
+        "link": link,
+        "threads": threads,
+        "progress": progress,
+    }
+    settings = {name: value for name, value in common.items() if value is not _DEFAULT} | settings
     require_seed(seed)
     require_count("threads", settings.get("threads", 1))
     if method is None:

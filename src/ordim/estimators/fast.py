@@ -47,9 +47,39 @@ def fast(
 ) -> Estimate:
     """Fit a given number of dimensions, with no bounds on the thresholds and no order of items.
 
-    Without `iterations` the chains double in length until they converge or reach `max_iterations`.
-    Without `loading_variance` each column learns its own. `observer` is handed each batch of kept
-    draws, not aligned: loadings, thresholds and scores, with the draws on their first axis.
+    Args:
+        responses: The answers.
+        n_dimensions: The fixed dimension, from 0 to the number of items. In a study's config,
+            `truth` gives the generator's own (an oracle).
+        seed: The same seed gives the same result. None gives a new one each time.
+        iterations: Sweeps in each chain, burn-in included. By default the chains double in length
+            until they converge: R-hat at most 1.05, and an effective sample size of at least 50.
+        burn_in: Sweeps to discard. By default a third of `iterations`, or 100 without it.
+        thin: Keep one in this many sweeps after the burn-in. Chains that grow long thin further.
+        chains: Independent chains, whose draws are pooled.
+        max_iterations: The most sweeps in a chain that runs until it converges. By default 16,100,
+            or fewer for large data. It has no effect if `iterations` is given.
+        loading_variance: The variance of the loadings' normal prior. By default each column learns
+            its own.
+        threads: The most threads to use in this fit. It has no effect on the result.
+        progress: Called as `progress(done, total)`, in sweeps over all chains.
+        observer: Called with each batch of kept draws, not aligned: loadings, thresholds and
+            scores, with the draws on their first axis.
+
+    Returns:
+        An `Estimate` with posterior means, `draws`, `profile` and `converged`. Its `diagnostics`
+        are `rhat_max`, `ess_min`, `ess_median`, `iterations` and `chains`.
+
+    Raises:
+        ValueError: If a setting is out of range, or there are under two respondents.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> estimate = estimator("fast")(data.responses, n_dimensions=2, seed=1, iterations=300)
+        >>> estimate.draws["loadings"].shape
+        (2, 200, 12, 2)
     """
     require_dimensions(n_dimensions, responses.n_items)
     schedule, limit = plan(responses, iterations, burn_in, thin, chains, max_iterations)

@@ -10,43 +10,82 @@ _GROUPS = ("draws", "intervals")  # the fields that hold arrays by name
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Estimate:
-    """A number of dimensions k and, where the method gives them, the parameters.
+    """What an estimator returns: a number of dimensions k and, if it gives them, the parameters.
 
     P(Y ≤ t) = F(γ_t − z'β), with F the `link`'s distribution and z standard normal. Loadings are
     unrotated. A rule that only chooses a dimension fills in `n_dimensions` alone.
+
+    Attributes:
+        n_dimensions: k.
+        loadings: B, item × k.
+        thresholds: γ, item × threshold, NaN past an item's last.
+        scores: Z, respondent × k.
+        score_covariances: The scores' posterior covariances, respondent × k × k.
+        link: "probit" or "logit".
+        draws: Arrays of chain × draw × ...: "thresholds", and "loadings" after Procrustes rotation
+            to their mean.
+        dimension_probabilities: The probabilities of k = 0, 1, ...
+        n_detectable: The posterior mode of K*, the number of active columns.
+        detectable_posterior: The probabilities of K* = 0, 1, ...
+        trace: K*, chain × sweep, burn-in included.
+        profile: The scree: dimension × (mean, 5%, 95%) of its share of the variance.
+        converged: Whether the method's test of convergence was met. None if it has none.
+        diagnostics: Figures about the run, by name.
+        log_likelihood: With the scores integrated out.
+        warnings: Reasons for caution, as sentences.
+        cpu_seconds: What this rule alone would cost, where rules share fits.
+        intervals: For "thresholds" or "communalities", the lower and the upper ends of 90%
+            intervals, stacked.
+
+    Examples:
+        >>> import ordim
+        >>> ordim.Estimate(n_dimensions=3)
+        Estimate(n_dimensions=3)
     """
 
     n_dimensions: int
-    loadings: np.ndarray | None = None  # B: item × k
-    thresholds: np.ndarray | None = None  # γ: item × threshold, NaN past an item's last
-    scores: np.ndarray | None = None  # Z: respondent × k
-    score_covariances: np.ndarray | None = None  # respondent × k × k
+    loadings: np.ndarray | None = None
+    thresholds: np.ndarray | None = None
+    scores: np.ndarray | None = None
+    score_covariances: np.ndarray | None = None
     link: str = "probit"
-    # Chain × draw × ...: "thresholds", and "loadings" after Procrustes rotation to their mean.
     draws: dict[str, np.ndarray] = field(default_factory=dict)
-    dimension_probabilities: np.ndarray | None = None  # of n_dimensions = 0, 1, ...
-    n_detectable: int | None = None  # the posterior mode of the active columns, K*
-    detectable_posterior: np.ndarray | None = None  # of K* = 0, 1, ...
-    trace: np.ndarray | None = None  # K*: chain × sweep, burn-in included
-    profile: np.ndarray | None = None  # dimension × (mean, 5%, 95%) of its share of variance
+    dimension_probabilities: np.ndarray | None = None
+    n_detectable: int | None = None
+    detectable_posterior: np.ndarray | None = None
+    trace: np.ndarray | None = None
+    profile: np.ndarray | None = None
     converged: bool | None = None
     diagnostics: dict[str, float] = field(default_factory=dict)
-    log_likelihood: float | None = None  # marginal over the scores
+    log_likelihood: float | None = None
     warnings: tuple[str, ...] = ()
-    cpu_seconds: float | None = None  # what this rule alone would cost, where rules share fits
-    # For "thresholds" or "communalities": the lower and the upper ends of 90% intervals, stacked.
+    cpu_seconds: float | None = None
     intervals: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def confidence(self) -> float | None:
-        """The probability that the method gives its own `n_dimensions`."""
+        """The probability of `n_dimensions`. None without `dimension_probabilities`.
+
+        Examples:
+            >>> import numpy as np
+            >>> import ordim
+            >>> ordim.Estimate(2, dimension_probabilities=np.array([0, 0.25, 0.75])).confidence
+            0.75
+        """
         if self.dimension_probabilities is None:
             return None
         return float(self.dimension_probabilities[self.n_dimensions])
 
     @property
     def runner_up(self) -> int | None:
-        """The next most probable number of dimensions, if any other has support."""
+        """The next most probable number of dimensions. None if no other has any probability.
+
+        Examples:
+            >>> import numpy as np
+            >>> import ordim
+            >>> ordim.Estimate(2, dimension_probabilities=np.array([0, 0.25, 0.75])).runner_up
+            1
+        """
         if self.dimension_probabilities is None:
             return None
         others = np.array(self.dimension_probabilities, dtype=float)

@@ -22,9 +22,25 @@ ROUNDING = 1e-5  # relative, in a single-precision log-likelihood
 
 
 class ScorePosteriors(NamedTuple):
-    means: np.ndarray  # respondent × k
-    covariances: np.ndarray  # respondent × k × k
-    log_likelihoods: np.ndarray  # log P(a respondent's answers)
+    """What `score_posteriors` returns.
+
+    Attributes:
+        means: The scores' posterior means, respondent × k.
+        covariances: Their posterior covariances, respondent × k × k.
+        log_likelihoods: The log probability of each respondent's answers.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.model.marginal import score_posteriors
+        >>> data = ordim.simulate(n=50, q=12, k0=2, seed=1)
+        >>> parts = score_posteriors(data.responses.codes, data.loadings, data.thresholds)
+        >>> [part.shape for part in parts]
+        [(50, 2), (50, 2, 2), (50,)]
+    """
+
+    means: np.ndarray
+    covariances: np.ndarray
+    log_likelihoods: np.ndarray
 
 
 def score_posteriors(
@@ -34,7 +50,31 @@ def score_posteriors(
     link: str = "probit",
     points: int = POINTS,
 ) -> ScorePosteriors:
-    """Under standard normal scores, with about `points` evaluations for each respondent."""
+    """Integrate over each respondent's scores, under a standard normal prior.
+
+    Args:
+        codes: As in `Responses.codes`: respondent × item, from 0, with −1 for a missing answer.
+        loadings: Item × k, on uncorrelated axes and the link's own scale.
+        thresholds: Item × threshold, NaN past an item's last.
+        link: "probit" or "logit".
+        points: About how many times to evaluate each respondent's likelihood.
+
+    Returns:
+        `ScorePosteriors`: the scores' `means` and `covariances`, and the `log_likelihoods`, whose
+        sum is the marginal log-likelihood.
+
+    Raises:
+        ValueError: If the link is unknown.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.model.marginal import score_posteriors
+        >>> data = ordim.simulate(n=50, q=12, k0=2, seed=1)
+        >>> true = score_posteriors(data.responses.codes, data.loadings, data.thresholds)
+        >>> wrong = score_posteriors(data.responses.codes, data.loadings, data.thresholds + 1)
+        >>> bool(true.log_likelihoods.sum() > wrong.log_likelihoods.sum())
+        True
+    """
     n, k = len(codes), loadings.shape[1]
     result = ScorePosteriors(np.empty((n, k)), np.empty((n, k, k)), np.empty(n))
     for start in range(0, n, BLOCK):
@@ -52,7 +92,30 @@ def score_modes(
     link: str = "probit",
     prior_variance: float = 1.0,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The posterior modes, and the inverse of the information there."""
+    """Find each respondent's most probable scores, by Newton's method.
+
+    Args:
+        codes: As in `Responses.codes`: respondent × item, from 0, with −1 for a missing answer.
+        loadings: Item × k, on uncorrelated axes and the link's own scale.
+        thresholds: Item × threshold, NaN past an item's last.
+        link: "probit" or "logit".
+        prior_variance: Of the scores' normal prior. A large one approaches maximum likelihood.
+
+    Returns:
+        The posterior modes, respondent × k, and the inverse of the posterior's information there,
+        respondent × k × k.
+
+    Raises:
+        ValueError: If the link is unknown.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.model.marginal import score_modes
+        >>> data = ordim.simulate(n=50, q=12, k0=2, seed=1)
+        >>> modes, covariances = score_modes(data.responses.codes, data.loadings, data.thresholds)
+        >>> modes.shape, covariances.shape
+        ((50, 2), (50, 2, 2))
+    """
     n, k = len(codes), loadings.shape[1]
     modes, covariances = np.empty((n, k)), np.empty((n, k, k))
     for start in range(0, n, BLOCK):

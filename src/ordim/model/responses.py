@@ -17,10 +17,31 @@ Label = int | float | str
 
 @dataclass(frozen=True, eq=False)
 class Responses:
-    """Respondents by items. `codes[i, j]` indexes `categories[j]`, or is `MISSING`.
+    """Ordinal answers, respondents by items: what `ordim.read_responses` returns.
 
-    `categories` holds the user's own codes in order, also those that nobody chose. `notes` and
-    `warnings` say what was dropped or recoded on the way in.
+    `len()` counts the respondents, and `numpy.asarray` gives the values of `to_frame`. The examples
+    of the methods and properties go on from the one below.
+
+    Attributes:
+        codes: Integers, respondent × item. `codes[i, j]` indexes `categories[j]`, or is −1 for a
+            missing answer.
+        items: The items' names.
+        categories: For each item, the user's own codes in order, also those that nobody chose.
+        notes: What was dropped or recoded on the way in.
+        warnings: What looked wrong on the way in.
+        missing: The codes that the user declared as no answer.
+
+    Raises:
+        ValueError: If `codes` are not integers, lack a column for each item, or lie outside the
+            categories. If an item has under 2 or over 30 categories.
+
+    Examples:
+        >>> import numpy as np
+        >>> import ordim
+        >>> codes = np.array([[0, 1], [2, -1], [2, 0]])
+        >>> responses = ordim.Responses(codes, ("calm", "warm"), ((1, 2, 3), ("no", "yes")))
+        >>> responses
+        Responses(3 respondents, 2 items)
     """
 
     codes: np.ndarray
@@ -28,7 +49,7 @@ class Responses:
     categories: tuple[tuple[Label, ...], ...]
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
-    missing: tuple[Label, ...] = ()  # the codes that the user declared as no answer
+    missing: tuple[Label, ...] = ()
 
     def __post_init__(self) -> None:
         codes = np.asarray(self.codes)
@@ -48,7 +69,23 @@ class Responses:
 
     @classmethod
     def from_codes(cls, codes: np.ndarray, n_categories: int | Sequence[int]) -> "Responses":
-        """Name the items I1, I2, ... and their categories 1, 2, ..., given codes from 0."""
+        """Wrap an array of codes, naming the items I1, I2, ... and their categories 1, 2, ...
+
+        Args:
+            codes: Integers from 0, respondent × item, with −1 for a missing answer.
+            n_categories: One number for all items, or one for each.
+
+        Returns:
+            The `Responses`.
+
+        Raises:
+            ValueError: If a code is not an integer within its item's categories, or an item has
+                under 2 or over 30 of them.
+
+        Examples:
+            >>> ordim.Responses.from_codes(codes, [3, 2]).categories
+            ((1, 2, 3), (1, 2))
+        """
         q = np.shape(codes)[1]
         sizes = np.broadcast_to(n_categories, q)
         items = tuple(f"I{j + 1}" for j in range(q))
@@ -56,27 +93,74 @@ class Responses:
 
     @property
     def shape(self) -> tuple[int, int]:
+        """The numbers of respondents and of items.
+
+        Examples:
+            >>> responses.shape
+            (3, 2)
+        """
         return self.codes.shape[0], self.codes.shape[1]
 
     @property
     def n_respondents(self) -> int:
+        """The number of respondents, with any who gave no answer.
+
+        Examples:
+            >>> responses.n_respondents
+            3
+        """
         return self.codes.shape[0]
 
     @property
     def n_items(self) -> int:
+        """The number of items.
+
+        Examples:
+            >>> responses.n_items
+            2
+        """
         return self.codes.shape[1]
 
     @property
     def n_categories(self) -> np.ndarray:
+        """Each item's number of categories, with any that nobody chose.
+
+        Examples:
+            >>> responses.n_categories.tolist()
+            [3, 2]
+        """
         return np.array([len(labels) for labels in self.categories], dtype=np.int64)
 
     def counts(self) -> np.ndarray:
-        """Answers in each category, items by the largest number of categories."""
+        """Count the answers in each category. Missing answers are not counted.
+
+        Returns:
+            An array of item × category, with 0 past an item's last category.
+
+        Examples:
+            >>> responses.counts().tolist()
+            [[1, 0, 2], [1, 1, 0]]
+        """
         width = int(self.n_categories.max()) + 1
         return np.array([np.bincount(column + 1, minlength=width)[1:] for column in self.codes.T])
 
     def take(self, rows: Any = slice(None), columns: Any = slice(None)) -> "Responses":
-        """Some respondents or items, by position, with every category kept."""
+        """Pick respondents or items by position.
+
+        Args:
+            rows: The respondents, as a slice, a list of positions or a mask. By default, all.
+            columns: The items, likewise.
+
+        Returns:
+            New `Responses`, in which each item keeps all its categories.
+
+        Raises:
+            IndexError: If a position is out of range.
+
+        Examples:
+            >>> responses.take(rows=[0, 2], columns=[1])
+            Responses(2 respondents, 1 items)
+        """
         kept = np.arange(self.n_items)[columns]
         return replace(
             self,
@@ -86,6 +170,19 @@ class Responses:
         )
 
     def to_frame(self) -> "pd.DataFrame":
+        """The answers as a table of numbers.
+
+        Returns:
+            A DataFrame with a column for each item. It holds the user's numeric codes, or ranks
+            from 1 where the categories are words, and NaN for a missing answer.
+
+        Examples:
+            >>> responses.to_frame()
+               calm  warm
+            0   1.0   2.0
+            1   3.0   NaN
+            2   3.0   1.0
+        """
         import pandas as pd
 
         return pd.DataFrame(np.asarray(self), columns=list(self.items))

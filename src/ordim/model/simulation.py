@@ -18,10 +18,23 @@ MAX_COMMUNALITY = 0.9  # keeps standardized loadings short of a Heywood case
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Dataset:
-    """Answers, and the truth behind them.
+    """Answers, and the truth behind them: what `simulate` and a study's own generator return.
 
     `loadings` and `scores` are on uncorrelated axes, as a fit's are, so that BB' and ZZ' compare.
-    Where traits correlate, `pattern` holds the loadings on the traits themselves.
+
+    Attributes:
+        responses: The answers.
+        loadings: B, item × trait.
+        thresholds: γ, item × threshold, NaN past an item's last.
+        scores: Z, respondent × trait.
+        pattern: The loadings on the traits themselves. They differ from B where traits correlate.
+        link: "probit" or "logit": the scale of the loadings and thresholds.
+
+    Examples:
+        >>> import ordim
+        >>> data = ordim.simulate(n=100, q=12, k0=3, seed=1)
+        >>> data.loadings.shape, data.thresholds.shape, data.scores.shape
+        ((12, 3), (12, 4), (100, 3))
     """
 
     responses: Responses
@@ -29,10 +42,17 @@ class Dataset:
     thresholds: np.ndarray
     scores: np.ndarray
     pattern: np.ndarray | None = None
-    link: str = "probit"  # or "logit": the scale of `loadings` and `thresholds`
+    link: str = "probit"
 
     @property
     def n_dimensions(self) -> int:
+        """The true number of traits, which leaves out minor factors.
+
+        Examples:
+            >>> import ordim
+            >>> ordim.simulate(n=100, q=12, k0=3, seed=1, minor=0.1).n_dimensions
+            3
+        """
         return self.loadings.shape[1]
 
     def __repr__(self) -> str:
@@ -60,21 +80,43 @@ def simulate(
     link: str = "probit",
     item_seed: int | None = None,
 ) -> Dataset:
-    """Draw n respondents' answers to q items that measure k0 traits. The defaults are the paper's.
+    """Draw answers from the graded response model. The defaults are the paper's design.
 
-    categories: one number, or several that the items take in turn.
-    loadings: the range of the uniform primary loadings.
-    standardized: loadings and thresholds are on the scale of a latent answer with variance 1.
-    correlation: between every two traits.
-    cross_loadings: an item's other loadings are uniform within plus and minus this.
-    dense: every item loads on every trait, with a size from `loadings` and a random sign.
-    imbalance: the items of the first trait over those of the last. `items_per_trait` lists them.
-    threshold_range: plus and minus this is cut into equal intervals, one for each threshold.
-    skew: each item's thresholds move this far, up or down at random.
-    minor: the share of each latent answer's variance that 50 minor factors take from its noise.
-    missing: the chance that an answer is missing.
-    link: "logit" gives logistic answers, from loadings and thresholds 1.702 times as large.
-    item_seed: draws the loadings and thresholds, so that they stay the same whatever `seed` is.
+    Args:
+        n: The number of respondents.
+        q: The number of items.
+        k0: The number of traits, from 0 to `q`.
+        seed: The same seed gives the same data. None gives new data each time.
+        categories: One number from 2 to 30, or several that the items take in turn.
+        loadings: The range of the uniform primary loadings.
+        standardized: Whether the loadings and thresholds asked for are those of a latent answer
+            with variance 1. Communalities are then capped at 0.9. The result is still on the
+            link's own scale.
+        correlation: Between every two traits.
+        cross_loadings: An item's other loadings are uniform within plus and minus this.
+        dense: Every item loads on every trait, with a size from `loadings` and a random sign.
+        imbalance: The items of the first trait over those of the last.
+        items_per_trait: `k0` counts that sum to `q`, in the place of `imbalance`.
+        threshold_range: Plus and minus this is cut into equal intervals, one for each threshold.
+        skew: Each item's thresholds move this far, up or down at random.
+        minor: The share of each latent answer's variance that 50 minor factors take from its noise.
+        missing: The chance that an answer is missing.
+        link: "logit" gives logistic answers, from loadings and thresholds 1.702 times as large.
+        item_seed: Draws the loadings and thresholds, so that they stay the same whatever `seed` is.
+
+    Returns:
+        A `Dataset`: the answers, with the true loadings, thresholds and scores.
+
+    Raises:
+        ValueError: If an argument is out of range. The message names it.
+
+    Examples:
+        >>> import ordim
+        >>> data = ordim.simulate(n=200, q=6, k0=2, seed=1, categories=[2, 5], correlation=0.3)
+        >>> data
+        Dataset(Responses(200 respondents, 6 items), n_dimensions=2)
+        >>> data.responses.n_categories.tolist()
+        [2, 5, 2, 5, 2, 5]
     """
     require_count("n", n)
     require_count("q", q)

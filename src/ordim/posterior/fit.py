@@ -26,10 +26,25 @@ CHECKED_ANSWERS = 2_000_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """P(Y ≤ t) = F(γ_t − z'β), fitted to `responses`. `settings` repeats the fit.
+    """The model P(Y ≤ t) = F(γ_t − z'β), fitted to `responses`: what `ordim.fit` returns.
 
     `loadings`, `thresholds` and `scores` are unrotated, on the link's own scale: `rotate` gives
-    the traits to interpret. What the method does not give is None.
+    the traits to interpret. What the method does not give is None. The examples of the methods
+    and properties go on from the one below.
+
+    Attributes:
+        estimate: The `Estimate` that the method returned, in plain arrays.
+        responses: The answers that were fitted.
+        method: The method's name.
+        settings: The settings that were given, and the seed. They repeat the fit, as in
+            `ordim.fit(fit.responses, method=fit.method, **fit.settings)`.
+
+    Examples:
+        >>> import ordim
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> fit = ordim.fit(data.responses, seed=1)
+        >>> fit
+        Fit(calibrated, Responses(500 respondents, 12 items), n_dimensions=2)
     """
 
     estimate: Estimate
@@ -39,39 +54,91 @@ class Fit:
 
     @property
     def n_dimensions(self) -> int:
+        """The number of traits: the one chosen, or the one given.
+
+        Examples:
+            >>> fit.n_dimensions
+            2
+        """
         return int(self.estimate.n_dimensions)
 
     @property
     def confidence(self) -> float | None:
-        """The probability that the method gives to `n_dimensions`."""
+        """The probability that the method gives to `n_dimensions`. None if that was given.
+
+        Examples:
+            >>> fit.confidence > 0.5
+            True
+        """
         return self.estimate.confidence
 
     @property
     def runner_up(self) -> int | None:
-        """The next most probable number of dimensions."""
+        """The next most probable number of dimensions. None if no other has any probability.
+
+        Examples:
+            >>> fit.runner_up != fit.n_dimensions
+            True
+        """
         return self.estimate.runner_up
 
     @property
     def dimension_probabilities(self) -> pd.Series | None:
+        """The probability of each number of traits, from 0. None if the number was given.
+
+        Examples:
+            >>> int(fit.dimension_probabilities.idxmax())
+            2
+        """
         return _distribution(self.estimate.dimension_probabilities, "n_dimensions")
 
     @property
     def n_detectable(self) -> int | None:
-        """The dimensions that stand out from noise, minor ones included."""
+        """How many dimensions stand out from noise, minor ones included.
+
+        None if the number of dimensions was given.
+
+        Examples:
+            >>> fit.n_detectable
+            2
+        """
         return self.estimate.n_detectable
 
     @property
     def detectable_posterior(self) -> pd.Series | None:
+        """The posterior probability of each number of detectable dimensions, from 0.
+
+        None if the number of dimensions was given.
+
+        Examples:
+            >>> int(fit.detectable_posterior.idxmax()) == fit.n_detectable
+            True
+        """
         return _distribution(self.estimate.detectable_posterior, "n_detectable")
 
     @property
     def trace(self) -> np.ndarray | None:
-        """The number of detectable dimensions: chain × sweep, burn-in included."""
+        """The number of detectable dimensions: chain × sweep, burn-in included.
+
+        None if the number of dimensions was given.
+
+        Examples:
+            >>> fit.trace.shape
+            (2, 350)
+        """
         return self.estimate.trace
 
     @property
     def profile(self) -> pd.DataFrame | None:
-        """Each dimension's share of the latent answers' variance, with a 90% interval."""
+        """The scree: each dimension's share of the latent answers' variance, with a 90% interval.
+
+        From "calibrated" it includes the minor dimensions that were detected. None from "coss",
+        "gibbs" and "mhrm".
+
+        Examples:
+            >>> list(fit.profile.columns)
+            ['share', 'lower', 'upper']
+        """
         shares = self.estimate.profile
         if shares is None:
             return None
@@ -80,15 +147,38 @@ class Fit:
 
     @property
     def link(self) -> str:
+        """The link, "probit" or "logit", which sets the scale of `loadings` and `thresholds`.
+
+        Examples:
+            >>> fit.link
+            'probit'
+        """
         return self.estimate.link
 
     @property
     def loadings(self) -> pd.DataFrame:
+        """The unrotated loadings β, item × dimension, on the link's own scale.
+
+        The columns are principal axes, not traits. To see which items go together, use `rotate`.
+
+        Examples:
+            >>> list(fit.loadings.columns)
+            ['D1', 'D2']
+            >>> list(fit.rotate().loadings.columns)
+            ['F1', 'F2']
+        """
         return pd.DataFrame(self.estimate.loadings, self._items, self._dimensions)
 
     @property
     def thresholds(self) -> pd.DataFrame:
-        """Columns name the codes on either side, as in "1|2", or count where items differ."""
+        """The thresholds γ, item × threshold, on the link's own scale. NaN past an item's last.
+
+        Columns name the codes on either side, or are t1, t2, ... where the items' codes differ.
+
+        Examples:
+            >>> list(fit.thresholds.columns)
+            ['1|2', '2|3', '3|4', '4|5']
+        """
         table = pd.DataFrame(self.estimate.thresholds, self._items)
         labels = max(self.responses.categories, key=len)
         if all(own == labels[: len(own)] for own in self.responses.categories):
@@ -97,51 +187,148 @@ class Fit:
 
     @cached_property
     def scores(self) -> pd.DataFrame:
+        """Posterior means of the scores, respondent × dimension, on the axes of `loadings`.
+
+        They are unrotated: `rotate().scores` gives the scores on the traits.
+
+        Examples:
+            >>> fit.scores.shape
+            (500, 2)
+        """
         means, _ = fitted_scores(self.estimate, self.responses)
         return pd.DataFrame(means, columns=self._dimensions)
 
     @property
     def draws(self) -> dict[str, np.ndarray]:
-        """Arrays of chain × draw × item × ...; empty where the method draws nothing."""
+        """The kept draws of "loadings" and "thresholds", each chain × draw × item × column.
+
+        The loadings are unrotated, and aligned with their mean. "coss" adds "n_active", which is
+        chain × draw. Empty from "mhrm", which draws nothing.
+
+        Examples:
+            >>> sorted(fit.draws)
+            ['loadings', 'thresholds']
+            >>> fit.draws["loadings"].shape[2:]
+            (12, 2)
+        """
         return self.estimate.draws
 
     @property
     def converged(self) -> bool | None:
+        """Whether the fit met its test of convergence. None from "coss" and "gibbs", with no test.
+
+        Chains need an R-hat of at most 1.05 and an effective sample size of at least 50, for every
+        threshold, communality and share of variance. "mhrm" needs steady, bounded estimates.
+
+        Examples:
+            >>> fit.converged
+            True
+        """
         return self.estimate.converged
 
     @property
     def diagnostics(self) -> dict[str, float]:
+        """Figures about the run, by name. `help()` on the method's estimator lists them.
+
+        Examples:
+            >>> fit.diagnostics["rhat_max"] <= 1.05
+            True
+        """
         return self.estimate.diagnostics
 
     @property
     def log_likelihood(self) -> float | None:
+        """The log-likelihood with the scores integrated out. None unless the method is "mhrm".
+
+        Examples:
+            >>> ordim.fit(data, method="mhrm", n_dimensions=2, seed=1).log_likelihood < 0
+            True
+        """
         return self.estimate.log_likelihood
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        """About the data, then about the fit."""
+        """Reasons for caution, as sentences: about the data, then about the fit.
+
+        Examples:
+            >>> fit.warnings
+            ()
+        """
         return tuple(dict.fromkeys([*self.responses.warnings, *self.estimate.warnings]))
 
     def rotate(self, rotation: str = "oblimin", *, key: Any = None) -> Traits:
-        """Traits by "oblimin", "varimax" or "geomin", or toward a `key` if one is given.
+        """Rotate the loadings to traits that can be interpreted.
 
-        A key is a CSV file or table with the columns item and trait, or a mapping between the two.
+        Args:
+            rotation: "oblimin" or "geomin", which let traits correlate, or "varimax". With a `key`
+                the rotation is always "target".
+            key: The trait that each item was written for, to rotate toward. It is a CSV file or a
+                table with the columns item and trait, or a mapping of item to trait or of trait to
+                items. An item outside the key loads freely.
+
+        Returns:
+            `Traits`, the largest first. They are named by the key, or else F1, F2, ...
+
+        Raises:
+            ValueError: If the rotation is unknown, or is "target" with no key. If the key cannot be
+                read, gives an item two traits, or has more or fewer traits than `n_dimensions`.
+
+        Examples:
+            >>> fit.rotate("varimax")
+            Traits(varimax: F1, F2)
+            >>> items = fit.responses.items
+            >>> sorted(fit.rotate(key={"calm": items[:6], "warm": items[6:]}).names)
+            ['calm', 'warm']
         """
         return find_traits(self.estimate, self.responses, rotation, key)
 
     def score(self, responses: Any, missing: Any = None) -> pd.DataFrame:
-        """New respondents' unrotated scores. Items are matched by name, and may be absent."""
+        """Score new respondents on the unrotated axes. `Traits.score` scores them on the traits.
+
+        Args:
+            responses: `Responses`, a table or a file, coded like the answers that were fitted.
+                Items are matched by name, and one that is absent counts as unanswered.
+            missing: The codes that stand for no answer. By default, those of the fitted answers.
+
+        Returns:
+            Posterior means, respondent × dimension, with the items held at their estimates.
+
+        Raises:
+            ValueError: If the answers cannot be read, have none of the items, or hold a code that
+                is not among its item's categories.
+
+        Examples:
+            >>> import pandas as pd
+            >>> fit.score(pd.DataFrame({item: [1, 3, 5] for item in fit.responses.items})).shape
+            (3, 2)
+        """
         means, _ = score_respondents(self.estimate, self.responses, responses, missing)
         return pd.DataFrame(means, columns=self._dimensions)
 
     @cached_property
     def threshold_table(self) -> pd.DataFrame:
-        """A row for each threshold, with the codes on either side and a 90% interval."""
+        """A row for each threshold, with the codes on either side and a 90% interval.
+
+        The interval is NaN where there are no draws. `standardized` is the threshold for a latent
+        answer of variance 1.
+
+        Examples:
+            >>> list(fit.threshold_table.columns)
+            ['item', 'below', 'above', 'threshold', 'lower', 'upper', 'standardized']
+        """
         return threshold_table(self.estimate, self.responses)
 
     @cached_property
     def checked_responses(self) -> Responses:
-        """The respondents behind the checks of fit: all, or a fixed sample of a large file."""
+        """The respondents behind `item_fit`, `residual_correlations` and `srmr`.
+
+        They are everyone, or a fixed sample of a large file: 5,000 respondents or 2 million
+        answers, whichever is more.
+
+        Examples:
+            >>> fit.checked_responses
+            Responses(500 respondents, 12 items)
+        """
         n, q = self.responses.shape
         size = max(CHECKED_RESPONDENTS, CHECKED_ANSWERS // q)
         if n <= size:
@@ -150,28 +337,71 @@ class Fit:
 
     @cached_property
     def item_fit(self) -> pd.DataFrame:
-        """A test of each item's curves against its answers."""
+        """A score test of each item's curves against its answers, `flagged` where p < 0.01.
+
+        The test is NaN for an item with under 50 answers, and in a fit with no traits.
+
+        Examples:
+            >>> list(fit.item_fit.columns)
+            ['n', 'chi_square', 'df', 'p_value', 'rmsea', 'flagged']
+        """
         return item_fit(self.checked_responses, *parameters(self.estimate), self.link)
 
     @cached_property
     def residual_correlations(self) -> pd.DataFrame:
-        """Polychoric less implied correlations; NaN where too few answered both items."""
+        """Polychoric less implied correlations, item × item.
+
+        NaN on the diagonal, where under 20 answered both items, and for an item that is constant.
+
+        Examples:
+            >>> fit.residual_correlations.shape
+            (12, 12)
+        """
         loadings, _ = standardize(*parameters(self.estimate), self.link)
         residuals = residual_correlations(self.checked_responses, loadings)
         return pd.DataFrame(residuals, self._items, self.responses.items)
 
     @property
     def srmr(self) -> float | None:
-        """The root mean square of the residual correlations that are known."""
+        """The root mean square of the residual correlations that are known. None if none is.
+
+        Examples:
+            >>> fit.srmr < 0.08
+            True
+        """
         squares = self.residual_correlations.to_numpy() ** 2
         return None if np.isnan(squares).all() else float(np.sqrt(np.nanmean(squares)))
 
     def to_arviz(self) -> Any:
-        """The draws for ArviZ: a DataTree, or InferenceData before its version 1."""
+        """Hand the draws to ArviZ, for its plots and diagnostics.
+
+        Returns:
+            A DataTree, or InferenceData before ArviZ 1, whose posterior group holds `draws`.
+
+        Raises:
+            ValueError: If the fit has no draws.
+            ImportError: If ArviZ is not installed: `pip install 'ordim[arviz]'`.
+
+        Examples:
+            >>> fit.to_arviz().posterior["loadings"].dims
+            ('chain', 'draw', 'item', 'dimension')
+        """
         return to_arviz(self.estimate, self.responses, self._dimensions)
 
     def save(self, folder: str | PathLike[str]) -> None:
-        """Write the fit, the answers included, to `folder`/fit.npz."""
+        """Write the fit, the answers included, to `folder`/fit.npz, for `ordim.load`.
+
+        Args:
+            folder: It is made if need be. A fit that is already there is replaced.
+
+        Raises:
+            OSError: If the folder cannot be written.
+
+        Examples:
+            >>> fit.save("my_fit")
+            >>> ordim.load("my_fit").settings
+            {'seed': 1}
+        """
         storage.write(Path(folder), self.estimate, self.responses, self.method, self.settings)
 
     @property
@@ -187,7 +417,24 @@ class Fit:
 
 
 def load(folder: str | PathLike[str]) -> Fit:
-    """Read what `Fit.save` or `ordim fit` wrote."""
+    """Read what `Fit.save` or `ordim fit` wrote.
+
+    Args:
+        folder: The folder that holds fit.npz, or that file itself.
+
+    Returns:
+        The `Fit`, with its answers and draws.
+
+    Raises:
+        ValueError: If there is no saved fit, it is damaged, or its format needs a newer ordim.
+
+    Examples:
+        >>> import ordim
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> ordim.fit(data.responses, n_dimensions=2, seed=1).save("my_fit")
+        >>> ordim.load("my_fit")
+        Fit(fast, Responses(500 respondents, 12 items), n_dimensions=2)
+    """
     return Fit(*storage.read(Path(folder)))
 
 

@@ -26,7 +26,23 @@ BLOCK = 200_000  # loadings rotated at a time
 class Traits:
     """What `Fit.rotate` returns. Loadings are standardized, and scores have a prior variance of 1.
 
-    Intervals hold 90% of the posterior, and are None where the method has no draws.
+    Intervals hold 90% of the posterior, and are None where the method has no draws. The examples
+    of the methods and properties go on from the one below.
+
+    Attributes:
+        estimate: The unrotated `Estimate`.
+        responses: The answers that were fitted.
+        rotation: "oblimin", "varimax", "geomin" or "target".
+        key: Each keyed item's trait, or None if no key was given.
+        names: The traits' names, the largest trait first.
+        rotated: The arrays `pattern` and `axes`. Unrotated scores times `axes` are `scores`.
+
+    Examples:
+        >>> import ordim
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> traits = ordim.fit(data.responses, n_dimensions=2, seed=1).rotate()
+        >>> traits.names
+        ['F1', 'F2']
     """
 
     estimate: Estimate
@@ -38,11 +54,23 @@ class Traits:
 
     @property
     def loadings(self) -> pd.DataFrame:
-        """The pattern matrix."""
+        """The pattern matrix, item × trait, for latent answers of variance 1.
+
+        Examples:
+            >>> traits.loadings.abs().idxmax(axis=1).value_counts().tolist()  # items a trait
+            [6, 6]
+        """
         return self._by_item(self.rotated.pattern)
 
     @cached_property
     def loading_intervals(self) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+        """The lower and the upper ends of 90% intervals for `loadings`. None without draws.
+
+        Examples:
+            >>> lower, upper = traits.loading_intervals
+            >>> bool((lower < upper).all(axis=None))
+            True
+        """
         if self._draws is None:
             return None
         lower, upper = np.quantile(self._draws.pattern, INTERVAL, axis=0)
@@ -50,20 +78,44 @@ class Traits:
 
     @property
     def slopes(self) -> pd.DataFrame:
-        """The loadings on the link's own scale."""
+        """The rotated loadings on the link's own scale, item × trait, to go with `Fit.thresholds`.
+
+        Examples:
+            >>> traits.slopes.shape
+            (12, 2)
+        """
         return self._by_item(self.estimate.loadings @ np.linalg.inv(self.rotated.axes).T)
 
     @property
     def communalities(self) -> pd.Series:
+        """For each item, the share of its latent answer's variance that the traits explain.
+
+        Examples:
+            >>> bool(traits.communalities.between(0, 1).all())
+            True
+        """
         pattern = self.loadings
         return (pattern @ self.correlations * pattern).sum(axis=1).rename("communality")
 
     @property
     def correlations(self) -> pd.DataFrame:
+        """The traits' correlations, trait × trait.
+
+        Examples:
+            >>> bool(abs(traits.correlations.loc["F1", "F2"]) < 0.3)
+            True
+        """
         return self._by_trait(self.rotated.correlations)
 
     @property
     def correlation_intervals(self) -> tuple[pd.DataFrame, pd.DataFrame] | None:
+        """The lower and the upper ends of 90% intervals for `correlations`. None without draws.
+
+        Examples:
+            >>> lower, upper = traits.correlation_intervals
+            >>> bool(lower.loc["F1", "F2"] < upper.loc["F1", "F2"])
+            True
+        """
         if self._draws is None:
             return None
         lower, upper = np.quantile(self._draws.correlations, INTERVAL, axis=0)
@@ -71,31 +123,83 @@ class Traits:
 
     @property
     def shares(self) -> pd.Series:
-        """Each trait's share of the latent answers' variance."""
+        """Each trait's share of the latent answers' variance. They sum to the mean communality.
+
+        Examples:
+            >>> bool(abs(traits.shares.sum() - traits.communalities.mean()) < 1e-6)
+            True
+        """
         return pd.Series(_shares(self.rotated), self.names, name="share")
 
     @property
     def scores(self) -> pd.DataFrame:
-        """Posterior means, a row for each respondent."""
+        """Posterior means of the scores, respondent × trait. One who gave no answer gets 0.
+
+        Examples:
+            >>> traits.scores.shape
+            (500, 2)
+        """
         return self._scored[0]
 
     @property
     def score_sds(self) -> pd.DataFrame:
+        """The posterior SDs of `scores`, respondent × trait. One who gave no answer gets 1.
+
+        Examples:
+            >>> bool((traits.score_sds.mean() < 0.6).all())
+            True
+        """
         return self._scored[1]
 
     def score(self, responses: Any, missing: Any = None) -> tuple[pd.DataFrame, pd.DataFrame]:
-        """New respondents' scores and their posterior SDs. Items are matched by name."""
+        """Score new respondents on the traits, with the items held at their estimates.
+
+        Args:
+            responses: `Responses`, a table or a file, coded like the answers that were fitted.
+                Items are matched by name, and one that is absent counts as unanswered.
+            missing: The codes that stand for no answer. By default, those of the fitted answers.
+
+        Returns:
+            The posterior means and the posterior SDs, each respondent × trait.
+
+        Raises:
+            ValueError: If the answers cannot be read, have none of the items, or hold a code that
+                is not among its item's categories.
+
+        Examples:
+            >>> import pandas as pd
+            >>> new = pd.DataFrame({item: [1, 5] for item in data.responses.items})
+            >>> scores, sds = traits.score(new)
+            >>> (scores["F1"] > 0).tolist()
+            [False, True]
+        """
         return self._turn(*score_respondents(self.estimate, self.responses, responses, missing))
 
     @property
     def reliability(self) -> pd.Series:
-        """The share of a trait's variance that its scores capture, in those who answered."""
+        """The share of each trait's variance that its scores capture, in those who answered.
+
+        Examples:
+            >>> bool(traits.reliability.between(0.7, 1).all())
+            True
+        """
         answered = (self.responses.codes != MISSING).any(axis=1)
         signal, noise = self.scores[answered].var(ddof=0), (self.score_sds[answered] ** 2).mean()
         return (signal / (signal + noise)).rename("reliability")
 
     def information(self, levels: Sequence[float] | np.ndarray | None = None) -> pd.DataFrame:
-        """All the items' Fisher information about each trait, with the other traits at 0."""
+        """All the items' Fisher information about each trait, with the other traits at 0.
+
+        Args:
+            levels: The trait's values at which to compute it. By default −4 to 4, in steps of 0.1.
+
+        Returns:
+            A table of level × trait.
+
+        Examples:
+            >>> traits.information([-1, 0, 1]).shape
+            (3, 2)
+        """
         grid = np.linspace(-4, 4, 81) if levels is None else np.asarray(levels, dtype=float)
         _, thresholds = parameters(self.estimate)
         step, curves = 1e-4, {}

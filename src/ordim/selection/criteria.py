@@ -50,10 +50,45 @@ def criteria(
     fold_iterations: int = 500,
     fold_burn_in: int | None = None,
 ) -> dict[str, Estimate]:
-    """Each rule's choice. Its `diagnostics` hold every candidate's loss, as `loss_3` and so on.
+    """Choose the dimension by information criteria or cross-validation.
 
-    Each candidate is fitted once to all respondents, for `iterations` sweeps, and once without each
-    fold, for `fold_iterations`. Candidates above the number of items are skipped.
+    `fast` fits each candidate, with N(0, 1) loadings, once to all respondents and once without each
+    fold. Work that no listed rule needs is skipped.
+
+    Args:
+        responses: The answers.
+        seed: The same seed gives the same result. None gives a new one each time.
+        rules: The criteria to compute, by default all. In a study each gets rows of its own.
+            "aic", "bic", "dic" and "waic" are conditional on the scores. "bic" penalizes by the
+            log of the number of answers, and "bic_n" by that of respondents. "cv" scores held-out
+            respondents from their own answers. "cv_1se" takes the smallest candidate within one SD
+            of the best, across candidates, and "cv_1se_folds" within the best's standard error,
+            across folds. "bic_marginal" and "cv_marginal" integrate the scores out.
+        candidates: The dimensions to choose among. The paper's are inferred to be 1 to 7. They may
+            include 0, and those above the number of items are skipped.
+        iterations: Sweeps in each fit to all respondents, burn-in included.
+        burn_in: Those of them to discard. By default 300, or a third if that is less.
+        folds: The folds of cross-validation, into which the respondents are split.
+        fold_iterations: Sweeps in each fit that leaves a fold out, burn-in included.
+        fold_burn_in: Those of them to discard. By default 100, or a third if that is less.
+
+    Returns:
+        For each rule, an `Estimate` with its `n_dimensions` and `cpu_seconds`. Its `diagnostics`
+        hold every candidate's loss, as `loss_3` and so on.
+
+    Raises:
+        ValueError: If a rule is unknown, a setting is out of range, or no candidate is left.
+        FloatingPointError: If a candidate's loss is not finite.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> chosen = estimator("criteria")(
+        ...     data.responses, seed=1, rules=["bic_marginal"], candidates=[1, 2, 3], iterations=300
+        ... )
+        >>> chosen
+        {'bic_marginal': Estimate(n_dimensions=2)}
     """
     require_seed(seed)
     names, dimensions = _check_rules(rules), _check_candidates(candidates, responses.n_items)

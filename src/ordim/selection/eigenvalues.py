@@ -24,7 +24,29 @@ def parallel_analysis(
     permutations: int = 100,
     quantile: float = 0.95,
 ) -> Estimate:
-    """Horn (1965): keep principal components until one is no larger than in shuffled answers."""
+    """Horn (1965): keep principal components until one is no larger than in shuffled answers.
+
+    Args:
+        responses: The answers.
+        seed: The same seed gives the same result. None gives a new one each time.
+        correlations: Which correlations to read: "pearson", of the categories' ranks, or
+            "polychoric".
+        permutations: The number of shuffled data sets.
+        quantile: The quantile of their eigenvalues that a dimension must exceed.
+
+    Returns:
+        An `Estimate` with `n_dimensions` alone, which may be 0.
+
+    Raises:
+        ValueError: If a setting is out of range.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> estimator("parallel_analysis")(data.responses, seed=1, permutations=50)
+        Estimate(n_dimensions=2)
+    """
     observed, reference = parallel_eigenvalues(
         responses,
         seed=seed,
@@ -71,7 +93,27 @@ def count_leading(observed: np.ndarray, reference: np.ndarray) -> int:
 def minimum_average_partial(
     responses: Responses, *, seed: int | None = None, correlations: str = "pearson"
 ) -> Estimate:
-    """Velicer (1976): remove as many components as leave the smallest partial correlations."""
+    """Velicer (1976): remove as many components as leave the smallest partial correlations.
+
+    Args:
+        responses: The answers.
+        seed: Unused, as nothing is random. Every estimator takes one.
+        correlations: Which correlations to read: "pearson", of the categories' ranks, or
+            "polychoric".
+
+    Returns:
+        An `Estimate` with `n_dimensions` alone, which may be 0.
+
+    Raises:
+        ValueError: If `correlations` is neither of the two.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> estimator("map")(data.responses)
+        Estimate(n_dimensions=2)
+    """
     matrix = _correlator(responses, correlations)(responses.codes)
     return Estimate(n_dimensions=int(np.argmin(average_partials(matrix))))
 
@@ -99,6 +141,20 @@ def empirical_kaiser(responses: Responses, *, seed: int | None = None) -> Estima
 
     The j-th reference is the upper edge of the Marchenko-Pastur law, (1 + √(q/n))², times the mean
     of the eigenvalues from the j-th on. With missing answers, 1/n is its mean over the pairs.
+
+    Args:
+        responses: The answers.
+        seed: Unused, as nothing is random. Every estimator takes one.
+
+    Returns:
+        An `Estimate` with `n_dimensions` alone, which may be 0.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> estimator("ekc")(data.responses)
+        Estimate(n_dimensions=2)
     """
     q = responses.n_items
     observed = _eigenvalues(pearson(responses.codes))

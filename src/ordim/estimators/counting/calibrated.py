@@ -33,10 +33,39 @@ def calibrated(
     threads: int = 1,
     progress: Progress | None = None,
 ) -> Estimate:
-    """Choose the number of dimensions, and estimate the model with that number fixed.
+    """Choose the number of traits, and estimate the model with that number fixed.
 
-    `iterations` and `burn_in`, where given, set the length of both the detection and the fit.
-    The other settings are those of `fast`.
+    A spike-and-slab sampler detects the dimensions that stand out from noise. A sparse factor model
+    and the steps in the scree count the traits among them, and `fast` fits that many.
+
+    Args:
+        responses: The answers.
+        seed: The same seed gives the same result. None gives a new one each time.
+        iterations: Sweeps in each chain, burn-in included, of both the detection and the fit. By
+            default the detection makes 350, and the fit runs until it converges.
+        burn_in: Sweeps to discard. By default a third of `iterations`, or 100 without it. It
+            applies to the detection only if `iterations` is given.
+        thin: Keep one in this many of the fit's sweeps after the burn-in.
+        chains: Independent chains, whose draws are pooled.
+        max_iterations: The most sweeps in a chain that runs until it converges. By default 16,100,
+            or fewer for large data. It has no effect if `iterations` is given.
+        threads: The most threads to use in this fit. It has no effect on the result.
+        progress: Called as `progress(done, total)`, in sweeps over all chains.
+
+    Returns:
+        An `Estimate` like that of `fast`, with `dimension_probabilities`, `n_detectable`,
+        `detectable_posterior` and `trace`. Its `diagnostics` add `columns`, the most dimensions
+        that could be detected, and `at_cap`, whether that many were.
+
+    Raises:
+        ValueError: If a setting is out of range, or there are under two items or respondents.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> estimator("calibrated")(data.responses, seed=1)
+        Estimate(n_dimensions=2)
     """
     if responses.n_items < 2:
         raise ValueError("One item cannot show how many dimensions there are. Give at least two.")

@@ -34,12 +34,37 @@ def mhrm(
     threads: int = 1,
     progress: Progress | None = None,
 ) -> Estimate:
-    """Fit `n_dimensions` traits. The estimates are on the link's own scale.
+    """Fit a given dimension by marginal maximum likelihood, with Cai's (2010) MH-RM algorithm.
 
-    Stage 1 takes `burn_in` cycles at a constant gain, and tunes the proposal. Stage 2 takes
-    `averaged` more, whose mean starts stage 3. There the gain falls, until no parameter has moved
-    by `tolerance` (on the probit scale) in three successive cycles, or `max_iterations` have run.
-    It uses one thread, however many `threads` allows.
+    Args:
+        responses: The answers.
+        n_dimensions: The fixed dimension, from 0 to the number of items. In a study's config,
+            `truth` gives the generator's own (an oracle).
+        seed: The same seed gives the same result. None gives a new one each time.
+        link: "probit" or "logit". The estimates are on the link's own scale.
+        burn_in: The cycles of stage 1, which has a constant gain and tunes the proposal.
+        averaged: The cycles of stage 2, whose mean starts stage 3. There the gain falls.
+        max_iterations: The cycles, over all three stages, after which it gives up.
+        tolerance: It stops when no parameter has moved this far, on the probit scale, in three
+            successive cycles.
+        metropolis_steps: Metropolis steps on the scores in each cycle.
+        threads: It uses one thread, however many this allows.
+        progress: Called as `progress(cycles, max_iterations)` in stage 3.
+
+    Returns:
+        An `Estimate` with the parameters, the scores' posterior means, `log_likelihood` and
+        `converged`, and no draws. Its `diagnostics` are `iterations` and `acceptance`.
+
+    Raises:
+        ValueError: If a setting is out of range, or an item's answers do not vary.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> estimate = estimator("mhrm")(data.responses, n_dimensions=2, seed=1, link="logit")
+        >>> estimate.link, estimate.loadings.shape
+        ('logit', (12, 2))
     """
     scale = link_scale(link)
     require_dimensions(n_dimensions, responses.n_items)

@@ -33,11 +33,49 @@ def coss(
     threads: int = 1,
     progress: Progress | None = None,
 ) -> Estimate:
-    """Algorithm 1 of Zhou, Tang, Lv and Gao. The dimension is the posterior mode of K*.
+    """Choose the dimension by Algorithm 1 of Zhou, Tang, Lv and Gao, whose symbols are used below.
 
-    In the paper's symbols `max_columns` is K, both at the start and at most; `spike_variance` is
-    θ0; the slab is IG(a_θ, b_θ); the sticks are Beta(κ, 1) and then Beta(a, 1); and after sweep t̄
-    the truncation adapts with probability exp(α0 + α1 t). The burn-in defaults to half.
+    The dimension is the posterior mode of K*, the number of active columns of the loadings.
+
+    Args:
+        responses: The answers.
+        seed: The same seed gives the same result. None gives a new one each time.
+        iterations: Sweeps in each chain, burn-in included.
+        burn_in: Sweeps to discard. By default, half of them.
+        thin: Keep one in this many sweeps after the burn-in.
+        chains: Independent chains, whose draws are pooled.
+        threshold_bounds: An interval (low, high) for each threshold, in rising order, within which
+            its prior is flat. By default ±6. In a study's config, `truth` gives the intervals that
+            the thresholds were drawn from (an oracle; inferred, as the paper gives no bounds).
+        triangular: Whether item j loads on the first j columns only.
+        max_columns: K, the columns that the loadings start with, and the most that they can have.
+            At most K − 1 are active.
+        spike_variance: θ0, the variance of an inactive column's loadings.
+        slab_shape: a_θ, the shape of the inverse gamma prior on an active column's variance.
+        slab_scale: b_θ, the scale of that prior.
+        first_stick: κ, in the first stick's Beta(κ, 1). Inferred, as the paper gives no value.
+        later_sticks: a, in the other sticks' Beta(a, 1).
+        adapt_after: t̄, the sweep after which columns are dropped and added.
+        adapt_intercept: α0, at most 0. Sweep t adapts with probability exp(α0 + α1 t).
+        adapt_slope: α1 in that probability, at most 0.
+        threads: The most threads to use in this fit. It has no effect on the result.
+        progress: Called as `progress(done, total)`, in sweeps over all chains.
+
+    Returns:
+        An `Estimate` with the posterior and the `trace` of K*, `draws`, and the posterior means of
+        the draws at the mode. Its `diagnostics` are `iterations` and `chains`. Convergence is not
+        tested.
+
+    Raises:
+        ValueError: If a setting is out of range, or there are under two respondents.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=12, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> estimate = estimator("coss")(data.responses, seed=1, iterations=1000, max_columns=5)
+        >>> estimate.trace.shape, estimate.dimension_probabilities.shape
+        ((1, 1000), (5,))
     """
     schedule = Schedule.of(iterations, burn_in, thin, chains, parts=2)
     require_count("max_columns", max_columns, least=2)
