@@ -272,6 +272,7 @@ class Fit:
         Raises:
             ValueError: If the rotation is unknown, or is "target" with no key. If the key cannot be
                 read, gives an item two traits, or has more or fewer traits than `n_dimensions`.
+            OSError: If the key's file cannot be opened.
 
         Examples:
             >>> fit.rotate("varimax")
@@ -287,7 +288,7 @@ class Fit:
 
         Args:
             responses: `Responses`, a table or a file, coded like the answers that were fitted.
-                Items are matched by name, and one that is absent counts as unanswered.
+                Items are matched by name, and an absent one counts as unanswered, with a warning.
             missing: The codes that stand for no answer. By default, those of the fitted answers.
 
         Returns:

@@ -156,7 +156,7 @@ class Traits:
 
         Args:
             responses: `Responses`, a table or a file, coded like the answers that were fitted.
-                Items are matched by name, and one that is absent counts as unanswered.
+                Items are matched by name, and an absent one counts as unanswered, with a warning.
             missing: The codes that stand for no answer. By default, those of the fitted answers.
 
         Returns:
