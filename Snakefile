@@ -6,9 +6,9 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 from ordim import machine
-from ordim.study import overview
-from ordim.study.spec.config import BASE, read, resolve
-from ordim.study.schedule import ORDERS, Schedule, need
+from ordim.study import terminal
+from ordim.study.schedule import JOBS, Schedule, need
+from ordim.study.spec.config import load
 
 min_version("9.27")
 
@@ -16,16 +16,23 @@ min_version("9.27")
 os.environ.update(PATH=os.pathsep.join([str(Path(sys.executable).parent), *os.get_exec_path()]))
 
 # However many --cores are given, local jobs stay within this machine.
-for resource, total in {"processors": machine.processors(), "mem_mb": machine.memory_mb()}.items():
+MACHINE = {"processors": machine.processors(), "machine_mb": machine.memory_mb()}
+for resource, total in MACHINE.items():
     if resource not in workflow.global_resources:
         workflow.register_resource(resource, total)
 
-# There is no `configfile:` here, since `resolve` merges with more care: see docs/config.md.
+# There is no `configfile:` here, since `load` reads and merges with more care: see docs/config.md.
 try:
-    schedule = Schedule(resolve(read(Path(workflow.basedir) / BASE), config))
+    given = workflow.config_settings
+    forced = {"retry": "failed"} if workflow.dag_settings and workflow.dag_settings.forceall else {}
+    schedule = Schedule(
+        load(given.configfiles, forced | dict(given.config), Path(workflow.basedir)),
+        latency=workflow.execution_settings.latency_wait if workflow.execution_settings else 0,
+    )
     if workflow.is_main_process:
-        schedule.issue(workers=machine.processors())
-        print(overview.status(schedule.plan), file=sys.stderr)
+        schedule.issue(workers=machine.processors(), in_rounds=True)
+        print(schedule.opening_words(), file=sys.stderr)
+        terminal.quieten(workflow)
 except (ValueError, OSError) as error:
     sys.exit(f"ordim: {error}")
 
@@ -35,6 +42,7 @@ STUDIES = list(schedule.config["studies"])
 
 resource_scopes:
     processors="local",
+    machine_mb="local",
 
 
 include: "workflow/rules/common.smk"
@@ -54,7 +62,9 @@ rule all:
 # The fits alone, and the summaries without their tables and figures.
 rule fits:
     input:
-        lambda wildcards: [job for study in studies_with_data() for job in schedule.fits(study)],
+        lambda wildcards: [
+            job for study in studies_with_data() for job in schedule.fits(study, rounds_of(study))
+        ],
     localrule: True
 
 

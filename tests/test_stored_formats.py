@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 from ordim.cli.main import main
-from ordim.study.results.store import Store, read_lines
+from ordim.study.results.rows import read_lines
+from ordim.study.results.store import Store
 
 STORED = Path(__file__).parent / "format_1"
 RESULTS = Path("results/old")
@@ -33,7 +34,7 @@ def test_a_study_is_summarised_as_it_was_and_drawn():
 
 def test_its_rows_are_found_by_key_and_its_config_is_planned(capsys):
     keys = {line["key"] for path in RESULTS.glob("*/replicates.csv") for line in read_lines(path)}
-    assert sorted(len(Store(RESULTS).get(key, None)) for key in keys) == [1, 1, 1, 2, 2]
+    assert sorted(len(Store(RESULTS).versions(key)[0]) for key in keys) == [1, 1, 1, 2, 2]
     assert main(["plan", "config.yaml"]) == 0
     assert "Studies: small, real." in capsys.readouterr().out
 

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 import time
 
 import numpy as np
@@ -66,3 +67,36 @@ def doubled(estimate, dataset):
 
 def seedless(responses):
     return Estimate(1)
+
+
+def needs_file(responses, *, seed):
+    note_call()
+    os.stat("needed")
+    return Estimate(1)
+
+
+def starts_programs(responses, *, seed, how):
+    """A child, a child in a session of its own, and an orphan."""
+    with open("pids.txt", "a") as file:
+        for alone in (False, True):
+            print(subprocess.Popen(["sleep", "60"], start_new_session=alone).pid, file=file)
+    os.system("sleep 60 & echo $! >> pids.txt")
+    if how == "die":
+        os._exit(1)
+    time.sleep(60 * (how == "hang"))
+    return Estimate(1)
+
+
+def sampler(responses, *, seed):
+    """With draws, a warning in every other fit, and diagnostics."""
+    note_call()
+    thresholds = 6 * (responses.counts().cumsum(axis=1)[:, :-1] / responses.n_respondents - 0.5)
+    draws = np.random.default_rng(seed).normal(thresholds, 1, (2, 50, *thresholds.shape))
+    return Estimate(
+        2,
+        thresholds=thresholds,
+        draws={"thresholds": draws},
+        converged=bool(seed % 2),
+        warnings=() if seed % 2 else ("=slow,\nvery",),
+        diagnostics={"rhat": np.float32(1.25)},
+    )

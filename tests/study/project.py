@@ -4,15 +4,18 @@ import os
 import shutil
 import subprocess
 import sys
+import textwrap
+from importlib import invalidate_caches
 from pathlib import Path
 
 import pandas as pd
 import yaml
 
 from ordim.cli.main import main
-from ordim.study import code
+from ordim.study.code import revisions, sources
 from ordim.study.files import TEMPLATE, write_json
-from ordim.study.run.batch import run_batch
+from ordim.study.run.batch import Job, run_batch
+from ordim.study.run.batching import batches
 from ordim.study.run.collecting import collect
 from ordim.study.run.planning import Plan
 from ordim.study.spec import plugins
@@ -41,25 +44,31 @@ class Project:
     def save(self):
         path = self.folder / "mine.yaml"
         path.write_text(yaml.safe_dump(self.config, sort_keys=False))
-        for module in (plugins, code):  # as a new process would find them
-            for function in vars(module).values():
-                if getattr(function, "__module__", "") == module.__name__:
-                    getattr(function, "cache_clear", lambda: None)()
+        forget(self.folder)
         return path
 
-    def plan(self):
-        return Plan(load([self.save()]))
+    def plan(self, **values):
+        return Plan(load([self.save()], values))
 
-    def run(self):
+    def run(self, **values):
         """What the workflow does, short of drawing. Returns the number of fits made."""
-        before, plan = self.calls(), self.plan()
-        for batch in plan.batches(workers=2):
-            run_batch(batch.tasks, plan.store, plan.config.get("time_limit"))
-        plan = Plan(plan.config)
+        before, plan = self.calls(), self.plan(**values)
+        plan.discard()
+        limits = plan.config.get("time_limit"), plan.config.get("keep", "estimates")
+        while listed := batches(plan := Plan(plan.config), workers=2):
+            for batch in listed:
+                stored = {task.fit_id: plan.stored(task) for task in batch.tasks}
+                list(run_batch(Job(plan.results, batch.tasks, *limits, stored)))
         for study in plan.studies:
             collect(plan, study)
-        write_json(self.results / "config.json", plan.config)
+        write_json(plan.results / "config.json", plan.config)
         return self.calls() - before
+
+    def write(self, name, text):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(textwrap.dedent(text), encoding="utf-8")
+        return path
 
     def command(self, *arguments):
         snakemake = [sys.executable, "-m", "snakemake", "--snakefile", TEMPLATE / "Snakefile"]
@@ -92,14 +101,29 @@ class Project:
         return self.table("summary").query("metric != 'cpu_seconds'")
 
 
-def execute(command, folder, check=True):
+def forget(folder):
+    """Leave the plug-ins as a new process would find them. Ordim's own digests are kept."""
+    for function in vars(plugins).values():
+        getattr(function, "cache_clear", lambda: None)()
+    specs = {name: getattr(module, "__spec__", None) for name, module in list(sys.modules.items())}
+    for name in [name for name, spec in specs.items() if str(folder) in repr(spec)]:
+        del sys.modules[name]
+    sys.path[:] = [place for place in sys.path if not place.startswith(str(folder))]
+    invalidate_caches()
+    for function in sources._caches:
+        if function is not revisions.code_digest:
+            function.cache_clear()
+    sources._stamps.clear()
+
+
+def execute(command, folder, check=True, **environment):
     done = subprocess.run(
         command,
         cwd=folder,
         text=True,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,
-        env=os.environ | {"OMP_NUM_THREADS": "1"},
+        env=os.environ | {"OMP_NUM_THREADS": "1"} | environment,
     )
     assert (done.returncode == 0) == check, done.stdout
     return done.stdout

@@ -2,24 +2,40 @@
 
 from collections.abc import Mapping
 
+import jsonschema
 import numpy as np
 import pytest
 
 import ordim
-from ordim.methods import ESTIMATORS
+from ordim.methods import METHODS
 from ordim.study.files import TEMPLATE
-from ordim.study.measures.paper import measure
-from ordim.study.run.batch import SHORT_RUN
+from ordim.study.measures.paper import dimension, errors
 from ordim.study.spec import plugins
 
 PLUGINS = [f"{TEMPLATE}/examples/plugins.py:kaiser"]
 
 
-@pytest.mark.parametrize("name", [*ESTIMATORS, *PLUGINS], ids=lambda name: name.split(":")[-1])
+def measure(estimate, dataset):
+    return dimension(estimate, dataset) | errors(estimate, dataset)
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_record_is_true_to_its_function_and_the_manual_has_its_settings(name):
+    method, defaults = METHODS[name], plugins.estimator_defaults(name)
+    assert method.settings.keys() == defaults.keys()
+    assert method.chooses == ("n_dimensions" not in defaults)
+    manual = (TEMPLATE / "docs" / "config.md").read_text(encoding="utf-8")
+    for key, setting in method.settings.items():
+        jsonschema.validate(setting.trial, setting.rule)
+        assert setting.trial not in (defaults[key], method.short_run.get(key))
+        assert f"`{key}`" in manual
+
+
+@pytest.mark.parametrize("name", [*METHODS, *PLUGINS], ids=lambda name: name.split(":")[-1])
 def test_an_estimator_keeps_the_contract(name):
     dataset = ordim.simulate(120, 9, 2, seed=1, categories=[2, 5, 3], missing=0.05)
     responses, codes = dataset.responses, dataset.responses.codes.copy()
-    settings = {key: value for key, value in SHORT_RUN.items() if key in plugins.defaults(name)}
+    settings = METHODS[name].short_run if name in METHODS else {}
 
     def fit():
         result = plugins.load(name)(responses, seed=7, **settings)

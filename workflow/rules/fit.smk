@@ -1,8 +1,8 @@
 checkpoint download:
     input:
-        ORDERS / "{run}/config.json",
+        JOBS / "{run}/config.json",
     output:
-        touch(ORDERS / "{run}/{study}.sought"),
+        touch(JOBS / "{run}/{study}.sought"),
     log:
         LOGS / "{run}/download-{study}.log",
     localrule: True
@@ -17,15 +17,16 @@ checkpoint download:
 
 rule compile:
     input:
-        ORDERS / "{run}/{job}.json",
+        JOBS / "{run}/{job}.json",
     output:
-        touch(ORDERS / "{run}/{job}.compiled"),
+        touch(JOBS / "{run}/{job}.compiled"),
     log:
         LOGS / "{run}/{job}.log",
     conda:
         "../../environment.yml"
     resources:
         processors=1,
+        machine_mb=memory_here("compile"),
         mem_mb=need("mem_mb"),
         runtime=need("runtime"),
     message:
@@ -37,10 +38,10 @@ rule compile:
 # Each fit is saved in results/<name>/fits as it ends, so a job that dies loses one fit at most.
 rule fit:
     input:
-        order=ORDERS / "{run}/{job}.json",
+        job=JOBS / "{run}/{job}.json",
         kernels=need("after"),
     output:
-        touch(ORDERS / "{run}/{job}.fitted"),
+        touch(JOBS / "{run}/{job}.fitted"),
     log:
         LOGS / "{run}/{job}.log",
     conda:
@@ -48,9 +49,19 @@ rule fit:
     threads: need("threads")
     resources:
         processors=need("threads"),
+        machine_mb=memory_here("fit"),
         mem_mb=need("mem_mb"),
         runtime=need("runtime"),
     message:
         "Fitting {wildcards.job}. Each fit is listed in {log}."
     shell:
-        "ordim job fit {input.order:q} > {log:q} 2>&1"
+        "ordim job fit {input.job:q} > {log:q} 2>&1"
+
+
+# Once a round's fits are made, their rows decide the study's next jobs.
+checkpoint round:
+    input:
+        lambda wildcards: schedule.round(wildcards.study, int(wildcards.number)),
+    output:
+        touch(JOBS / "{run}/{study}.{number}.round"),
+    localrule: True

@@ -2,7 +2,7 @@
 # and those two may hold the only record of the fits.
 rule collect:
     input:
-        lambda wildcards: schedule.before_collecting(wildcards.study),
+        lambda wildcards: schedule.before_collecting(wildcards.study, rounds_of(wildcards.study)),
     output:
         RESULTS / "{study}/summary.csv",
         RESULTS / "{study}/frequencies.csv",
@@ -17,11 +17,11 @@ rule collect:
         mem_mb=1000,
         runtime=10,
     params:
-        order=schedule.order,
+        job=schedule.config_file,
     message:
         "Summarising {wildcards.study}."
     shell:
-        "ordim job collect {params.order:q} {wildcards.study:q} > {log:q} 2>&1"
+        "ordim job collect {params.job:q} {wildcards.study:q} > {log:q} 2>&1"
 
 
 rule record:
@@ -39,9 +39,9 @@ rule record:
         mem_mb=400,
         runtime=10,
     params:
-        order=schedule.order,
+        job=schedule.config_file,
         studies=studies_with_data,
     message:
         "Recording the config in {output}."
     shell:
-        "ordim job record {params.order:q} {params.studies:q} > {log:q} 2>&1"
+        "ordim job record {params.job:q} {params.studies:q} > {log:q} 2>&1"

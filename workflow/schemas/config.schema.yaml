@@ -23,6 +23,19 @@ properties:
     description: The expected CPU time of one job. It has no effect on any result.
     $ref: "#/$defs/positive"
     default: 180
+  keep:
+    description: What is kept of each fit beside its row, so that a new metric needs no new fit.
+    enum: [estimates, draws, nothing]
+  retry:
+    description: Make the failed fits and metrics again. For the command line.
+    enum: [failed]
+  refit:
+    description: Make all the fits of these methods again, or of `all`. For the command line.
+    type: [string, array]
+    items: {type: string}
+  reproduction:
+    description: Whether the report checks the paper's claims. By default, in `paper` and `quick`.
+    type: boolean
   methods:
     description: Each label names an estimator and its settings.
     type: object
@@ -55,6 +68,25 @@ $defs:
       title: &title
         description: Shown above the study's tables.
         type: string
+      aims: &aims
+        description: The question that the study asks, for its report.
+        type: string
+      titles: &titles
+        description: By the name of an axis, a metric or a rule, what tables and figures call it.
+        type: object
+        additionalProperties: {type: string}
+      mcse: &mcse
+        description: Where Monte Carlo standard errors stand. By default, in a table of their own.
+        enum: [table, cells]
+      exhibits: &exhibits
+        description: Tables and figures of your own, each as file.py:function.
+        type: array
+        uniqueItems: true
+        items: {type: string}
+      depends: &depends
+        description: Other files that the fits read, as paths, folders or patterns. An edit refits.
+        type: array
+        items: {type: string, minLength: 1}
       replicates: &replicates
         description: Data sets in each cell, or runs on a questionnaire.
         $ref: "#/$defs/count"
@@ -72,8 +104,8 @@ $defs:
         additionalProperties: {$ref: "#/$defs/method"}
       grid:
         description: >-
-          Each key is a setting of the generator or of a method, and lists its values. Every
-          combination is a cell.
+          Each key is a setting of the generator or of a method, and lists its values, or has
+          `values` and a `title`. Every combination is a cell.
         type: object
         default: {}
         propertyNames: {type: string}
@@ -99,11 +131,24 @@ $defs:
         type: string
         default: simulate
       metrics:
-        description: Further metrics of your own, each as file.py:function.
+        description: >-
+          Further metrics: intervals, assignment, or your own as file.py:function. Each may also be
+          a mapping of `metric` and `title`.
         type: array
         default: []
         uniqueItems: true
         items: {type: string}
+      target_mcse:
+        description: By metric, the Monte Carlo standard error at which a cell gets no more replicates.
+        type: object
+        minProperties: 1
+        additionalProperties: {$ref: "#/$defs/positive"}
+      max_replicates:
+        description: The most replicates that `target_mcse` gives a cell. By default, 1,000.
+        $ref: "#/$defs/count"
+      fixed_items:
+        description: Whether all replicates share their loadings and thresholds, for parameters.csv.
+        type: boolean
 
   questionnaire:
     additionalProperties: false
@@ -111,6 +156,11 @@ $defs:
     properties:
       kind: *kind
       title: *title
+      aims: *aims
+      titles: *titles
+      mcse: *mcse
+      exhibits: *exhibits
+      depends: *depends
       replicates: *replicates
       methods: *methods
       settings: *settings
@@ -147,129 +197,34 @@ $defs:
         $ref: "#/$defs/count"
 
   method:
-    description: An estimator's keyword arguments. One left out, or null, takes its default.
+    description: >-
+      An estimator's keyword arguments, which help() on it describes, and those under `about_method`.
+      One left out, or null, takes its default.
     type: object
     propertyNames: {type: string}
     properties:
       estimator:
-        description: One of ours, or your own as file.py:function. By default, the label.
+        description: One of ours, or your own as file.py:function or file.R:function. By default, the label.
         type: string
 
-  # The values of our own estimators' settings. Which of them an estimator takes is in its signature.
-  settings:
+  about_method:
+    description: What a method can have besides `estimator` and the estimator's settings.
     properties:
-      iterations:
-        description: Sweeps in each chain, burn-in included.
-        $ref: "#/$defs/count"
-      burn_in:
-        description: Sweeps to discard, by default half of them in `coss` and `gibbs`. In `mhrm`, stage 1.
-        type: integer
-        minimum: 0
-      max_iterations:
-        description: Where a method that runs until it converges gives up.
-        $ref: "#/$defs/count"
-      thin:
-        description: Keep every so many sweeps after the burn-in.
-        $ref: "#/$defs/count"
-      chains:
-        description: Independent chains, whose draws are pooled.
-        $ref: "#/$defs/count"
-      threads:
-        description: Threads in one fit. It has no effect on any result.
-        $ref: "#/$defs/count"
-      n_dimensions:
-        description: The fixed dimension. `truth` gives the method the generator's own (an oracle).
-        if: {type: string}
-        then: {enum: [truth]}
-        else: {type: integer, minimum: 0}
-      threshold_bounds:
-        description: >-
-          An interval for each threshold. `truth` gives the method the intervals that the thresholds
-          were drawn from (an oracle; inferred, as the paper gives no bounds). By default ±6.
-        if: {type: string}
-        then: {enum: [truth]}
-        else:
-          type: array
-          items: {type: array, minItems: 2, maxItems: 2, items: {type: number}}
-      triangular:
-        description: Whether item j loads on the first j columns only.
-        type: boolean
-      loading_variance:
-        description: The variance of the loadings' normal prior.
-        $ref: "#/$defs/positive"
-      max_columns:
-        description: K, the most columns that the loadings can have.
-        type: integer
-        minimum: 2
-      spike_variance:
-        description: θ0, the variance of an inactive column's loadings.
-        $ref: "#/$defs/positive"
-      slab_shape:
-        description: The shape of the inverse gamma prior on an active column's variance.
-        $ref: "#/$defs/positive"
-      slab_scale:
-        description: The scale of that prior.
-        $ref: "#/$defs/positive"
-      first_stick:
-        description: κ, in the first stick's Beta(κ, 1). Inferred, as the paper gives no value.
-        $ref: "#/$defs/positive"
-      later_sticks:
-        description: a, in the other sticks' Beta(a, 1).
-        $ref: "#/$defs/positive"
-      adapt_after:
-        description: The sweep after which columns are dropped and added.
-        type: integer
-        minimum: 0
-      adapt_intercept:
-        description: α0. Sweep t adapts with probability exp(α0 + α1 t).
-        type: number
-        maximum: 0
-      adapt_slope:
-        description: α1, in that probability.
-        type: number
-        maximum: 0
-      link:
-        description: The link of `mhrm`.
-        enum: [probit, logit]
-      averaged:
-        description: The cycles of MH-RM's stage 2, whose mean starts stage 3.
-        $ref: "#/$defs/count"
-      tolerance:
-        description: MH-RM stops when no parameter has moved this far in three successive cycles.
-        $ref: "#/$defs/positive"
-      metropolis_steps:
-        description: Metropolis steps on the scores in each cycle.
-        $ref: "#/$defs/count"
-      rules:
-        description: The criteria to compute. Each gets rows of its own.
-        type: array
-        minItems: 1
-        items:
-          enum: [aic, bic, bic_n, bic_marginal, dic, waic, cv, cv_1se, cv_1se_folds, cv_marginal]
-      candidates:
-        description: The dimensions that the criteria choose among. Inferred to be 1 to 7.
-        type: array
-        minItems: 1
-        items: {type: integer, minimum: 0}
-      folds:
-        description: The folds of cross-validation.
-        type: integer
-        minimum: 2
-      fold_iterations:
-        description: Sweeps in each fit that leaves a fold out.
-        $ref: "#/$defs/count"
-      fold_burn_in:
-        description: Those of them to discard.
-        type: integer
-        minimum: 0
-      correlations:
-        description: Which correlations an eigenvalue rule reads.
-        enum: [pearson, polychoric]
-      permutations:
-        description: Shuffled data sets in parallel analysis.
-        $ref: "#/$defs/count"
-      quantile:
-        description: The quantile of their eigenvalues that a dimension must exceed.
-        type: number
-        exclusiveMinimum: 0
-        exclusiveMaximum: 1
+      title:
+        description: Its name in tables and figures.
+        type: string
+      depends: *depends
+      resources:
+        description: What one fit is expected to need, until some have been measured.
+        type: object
+        additionalProperties: false
+        properties:
+          mem_mb: {$ref: "#/$defs/count"}
+          seconds: {$ref: "#/$defs/positive"}
+
+  titled_metric:
+    additionalProperties: false
+    required: [metric]
+    properties:
+      metric: {type: string}
+      title: {type: string}

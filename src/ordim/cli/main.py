@@ -17,6 +17,9 @@ COMMANDS = {
     "init": ("ordim.cli.study.init", "Start a folder for your own simulation studies."),
     "plan": ("ordim.cli.study.plan", "Show what a config would run, and what it would cost."),
     "replay": ("ordim.cli.study.replay", "Run one replicate of a study again."),
+    "status": ("ordim.cli.study.status", "Summarise a run so far, while it is still going."),
+    "merge": ("ordim.cli.study.merge", "Merge the results that several machines made."),
+    "revise": ("ordim.cli.study.revise", "Keep stored rows after a change to ordim's own code."),
     "render": ("ordim.cli.study.render", "Make a study's tables and figures from its results."),
     "job": ("ordim.cli.study.job", "Run one step of the workflow (Snakemake calls this)."),
 }

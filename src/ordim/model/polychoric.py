@@ -4,11 +4,15 @@ Thresholds come from each item's own answers. Each correlation then maximizes th
 pair's contingency table, over the respondents who answered both items.
 """
 
+import math
+
 import numpy as np
 from scipy.special import ndtri
 
 from ordim.kernels.polychoric import TERMS, fit_pairs
 from ordim.model.responses import Responses
+
+_RESCALE = 2.0**100  # keeps a long series from overflow, and as a power of 2 rounds nothing
 
 
 def polychoric(responses: Responses) -> np.ndarray:
@@ -40,13 +44,18 @@ class Polychoric:
 
 def hermite_integrals(edges: np.ndarray, terms: int) -> np.ndarray:
     """The integral of φ He_m / √m! between successive edges, for m from 1 on a new last axis."""
-    current = np.exp(-(edges**2) / 2) / np.sqrt(2 * np.pi)
-    previous, edges = np.zeros_like(edges), np.where(np.isfinite(edges), edges, 0)
-    integrals = np.empty((len(edges), edges.shape[1] - 1, terms))
+    density = np.exp(-(edges**2) / 2) / math.sqrt(2 * math.pi)
+    edges = np.where(np.isfinite(edges), edges, 0)
+    previous, current, factorial = np.zeros_like(edges), np.ones_like(edges), 1.0
+    integrals = np.empty((terms, len(edges), edges.shape[1] - 1))
     for m in range(1, terms + 1):
-        integrals[..., m - 1] = (current[:, :-1] - current[:, 1:]) / m**0.5
-        previous, current = current, (edges * current - (m - 1) ** 0.5 * previous) / m**0.5
-    return integrals
+        factorial *= m
+        integrals[m - 1] = -np.diff(current * density) / math.sqrt(factorial)
+        previous, current = current, current * edges - previous * (m - 1)
+        if factorial > _RESCALE**2:
+            previous, current = previous / _RESCALE, current / _RESCALE
+            factorial /= _RESCALE**2
+    return np.moveaxis(integrals, 0, -1)
 
 
 def _cell_series(counts: np.ndarray) -> np.ndarray:
@@ -56,4 +65,5 @@ def _cell_series(counts: np.ndarray) -> np.ndarray:
     """
     totals = np.maximum(counts.sum(axis=1, keepdims=True), 1)
     edges = ndtri(np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0))) / totals)
-    return np.dstack([counts / totals, hermite_integrals(edges, TERMS - 1)])
+    series = np.dstack([counts / totals, hermite_integrals(edges, TERMS - 1)])
+    return np.ascontiguousarray(series)

@@ -2,15 +2,18 @@
 
 import json
 import os
+import time
 import uuid
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
+FORMAT = 2  # a file of format 1 only lacks what came later, and is read as it is
+
+LATENCY_SECONDS = 30  # that a file written on another node is waited for
 
 PACKAGE = Path(__file__).parents[1]
 # The Snakefile and what goes with it: inside the package in a wheel, around it in a checkout.
@@ -47,9 +50,30 @@ def read_json(path: Path) -> dict[str, Any]:
         content = json.loads(path.read_text(encoding="utf-8"))
     except (FileNotFoundError, ValueError):
         return {}
-    if content.pop("format", FORMAT) != FORMAT:
+    if not isinstance(content, dict):
+        return {}
+    if content.pop("format", FORMAT) > FORMAT:
         raise ValueError(f"{path} was written by a later version of ordim. Upgrade ordim.")
     return content
+
+
+def read_job(path: Path) -> dict[str, Any]:
+    if not wait_for(lambda: read_json(path), LATENCY_SECONDS):
+        raise ValueError(
+            f"The job file {path} did not appear in {LATENCY_SECONDS} s. It lasts as long as its "
+            "run, and every node must see the run's folder. Run the same command again."
+        )
+    return read_json(path)
+
+
+def wait_for(arrived: Callable[[], Any], seconds: float) -> bool:
+    """Whether it comes true in time. A shared disk can be slow to show what another node wrote."""
+    deadline = time.monotonic() + seconds
+    while not arrived():
+        if time.monotonic() >= deadline:
+            return False
+        time.sleep(0.5)
+    return True
 
 
 def read_table(path: Path, text: Sequence[str] = ()) -> "pd.DataFrame":

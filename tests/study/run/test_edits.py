@@ -43,7 +43,8 @@ EDITS = {
     "an estimator": (lambda p: p.edit("scale * 6", "scale * 5"), ONE_METHOD),
     "what both estimators call": (lambda p: p.edit('"fit\\n"', '"run\\n"'), ALL),
     "a docstring": (lambda p: p.edit('at random."""', 'by chance."""  # fair'), 0),
-    "a metric": (lambda p: p.study.update(metrics=["cheap.py:doubled"]), ALL),
+    "a metric": (lambda p: p.study.update(metrics=["cheap.py:doubled"]), 0),
+    "the run's name": (lambda p: p.config.update(name="other"), 0),
 }
 
 
@@ -101,3 +102,86 @@ def test_a_fit_that_two_studies_share_is_made_once(project):
     project.config["studies"]["twin"] = project.study | {"replicates": 3}
     assert project.run() == 12
     assert set(project.table().key) < set(project.table(study="twin").key)
+
+
+def test_an_edit_in_a_plugins_package_refits_it_and_pools_nothing(project):
+    project.write("mine/method/__init__.py", "")
+    project.write("mine/method/fit.py", "from method.rules import K\ndef fit():\n    return K")
+    rules = project.write("mine/method/rules.py", "K = 1")
+    text = "import method.fit, ordim\ndef mine(responses, *, seed):\n"
+    project.write("mine/plug.py", text + "    return ordim.Estimate(method.fit.fit())")
+    project.methods["guess"] = {"estimator": "mine/plug.py:mine"}
+    project.run()
+    rules.write_text("K = 2")
+    project.study["replicates"] = 3
+    assert project.run() == 2  # only the other method's new replicates are counted
+    assert list(project.table().query("method == 'guess'").k_hat) == [2] * 6
+
+
+@pytest.mark.parametrize("pattern", ["extra/rules.R", "extra", "extra/*.R"])
+@pytest.mark.parametrize("owner", ["method", "study"])
+def test_an_edit_of_a_file_that_is_depended_on_refits_what_names_it(project, owner, pattern):
+    project.write("extra/rules.R", "k <- 1")
+    (project.study if owner == "study" else project.methods["guess"])["depends"] = [pattern]
+    project.run()
+    project.write("extra/rules.R", "k <- 1")
+    assert project.run() == 0
+    project.write("extra/rules.R", "k <- 2")
+    assert project.run() == (ALL if owner == "study" else ONE_METHOD)
+
+
+def test_an_edit_during_a_job_stops_it_before_a_row_is_saved(project):
+    project.write("late.py", "K = 1")
+    project.write(
+        "own.py",
+        """
+        import pathlib, ordim
+        def edits(responses, *, seed):
+            pathlib.Path("late.py").write_text("K = 22")
+            from late import K
+            return ordim.Estimate(K)
+        """,
+    )
+    project.methods["guess"] = {"estimator": "own.py:edits"}
+    project.study["methods"] = ["guess"]
+    with pytest.raises(ValueError, match="The code changed"):
+        project.run()
+    assert not list(project.results.glob("fits/*"))
+
+
+def test_a_grown_config_under_a_new_name_fits_only_what_is_new(project):
+    project.run()
+    before = project.lines()
+    shutil.rmtree(project.results / "fits")
+    project.config["name"] = "grown"
+    project.study["replicates"] = 3
+    assert project.run() == 4
+    shutil.rmtree(project.results)
+    project.results = project.results.with_name("grown")
+    assert before < project.lines()
+    assert project.run() == 0
+
+
+def test_another_runs_failures_and_damage_are_not_shared(project):
+    project.methods["guess"] = {"estimator": "cheap.py:broken", "how": "raise"}
+    project.run()
+    project.write("results/later/trial/study.json", '{"format": 99}')
+    project.write("results/notes.txt", "")
+    project.config["name"] = "other"
+    assert project.run() == ONE_METHOD
+
+
+def test_refit_makes_one_methods_fits_again_wherever_they_came_from(project):
+    project.run()
+    project.config["name"] = "other"
+    assert project.run(refit="guess") == ONE_METHOD
+    assert project.run() == 0
+    assert project.run(refit="all") == ALL
+
+
+def test_a_refit_that_was_stopped_goes_on_without_being_asked(project):
+    project.run()
+    plan = project.plan(refit="guess")
+    assert not project.plan().pending("trial")  # a dry run
+    plan.discard()
+    assert project.run() == ONE_METHOD

@@ -2,10 +2,13 @@
 
 import errno
 import os
+import shutil
 
+import psutil
 import pytest
 
 from ordim.study.files import read_json, write_text
+from ordim.study.overview import problems
 
 
 def break_by(project, how):
@@ -111,3 +114,51 @@ def test_plan_names_a_failure_and_replay_shows_its_traceback(project, capsys):
     assert lines[1].split()[:6] == ["trial", "broken", "6", "2", "2", "4"]
     assert project.ordim(*lines[-1].partition(": ordim ")[2].split()) == 1
     assert 'cheap.py", line' in capsys.readouterr().err
+
+
+def test_retry_makes_only_the_failed_fits_again(project):
+    project.methods["broken"] = {"estimator": "cheap.py:needs_file"}
+    project.study["methods"] = ["broken", "guess"]
+    project.run()
+    assert "EVERY fit of broken in trial FAILED (4)" in problems(project.plan())[-2]
+    project.write("needed", "")
+    shutil.rmtree(project.results / "fits")
+    assert project.run() == 0
+    assert project.run(retry="failed") == 4
+    assert set(project.table().status) == {"ok"}
+    assert problems(project.plan()) == []
+
+
+@pytest.mark.parametrize("how", ["hang", "die", "return"])
+def test_a_fit_leaves_no_process_behind(project, how):
+    project.methods["broken"] = {"estimator": "cheap.py:starts_programs", "how": how}
+    project.study.update(methods=["broken"], replicates=1, grid={"n": 30, "q": 6, "k0": 1})
+    project.config["time_limit"] = 2 if how == "hang" else None
+    project.run()
+    started = [int(pid) for pid in (project.folder / "pids.txt").read_text().split()]
+    assert len(started) >= 3
+    assert not [pid for pid in started if psutil.pid_exists(pid)]
+
+
+@pytest.mark.parametrize(
+    ("parts", "message"),
+    [
+        ("loadings=np.ones((2, 6))", "loadings must be 6 × k, not (2, 6)"),
+        ("thresholds=np.ones((6, 1))", "thresholds must be 6 × 4"),
+        ("dimension_probabilities=np.ones(1)", "must run from 0"),
+        ("link='cloglog'", "link must be"),
+    ],
+)
+def test_an_estimate_of_the_wrong_form_is_the_methods_failure(project, parts, message):
+    text = "import numpy as np, ordim\ndef odd(responses, *, seed):\n"
+    project.write("own.py", text + f"    return ordim.Estimate(2, {parts})")
+    project.methods["guess"] = {"estimator": "own.py:odd"}
+    project.study.update(methods=["guess"], replicates=1)
+    project.run()
+    assert all(message in error for error in project.table().error)
+
+
+def test_a_generators_error_is_named_as_such(project):
+    project.study.update(generator="cheap.py:square", grid={"side": [0]})
+    project.run()
+    assert project.table().error.str.startswith("In the generator: ValueError").all()

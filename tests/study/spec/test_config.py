@@ -3,13 +3,10 @@ from collections import Counter
 
 import pytest
 
-from ordim.methods import ESTIMATORS
 from ordim.study.files import TEMPLATE
 from ordim.study.run.planning import Plan
-from ordim.study.spec import plugins
 from ordim.study.spec.config import BASE, load, read, resolve
 from ordim.study.spec.design import entries, study_methods
-from ordim.study.spec.schema import schema
 
 PAPER = read(TEMPLATE / BASE)
 
@@ -57,6 +54,14 @@ def coss(**settings):
         (coss(estimator="gibbs", n_dimensions=50), "n_dimensions (50) must not exceed q (40)"),
         (coss(estimator="cheap.py:seedless"), "must take a keyword argument `seed`"),
         (recovery() | {"methods": {"cos": {"thin": 1}}}, "methods.cos: 'estimator' is missing"),
+        (recovery(depends=["absent.csv"]), "recovery.depends: there is no file absent.csv"),
+        (coss(depends="a.R"), "methods.coss.depends must be a list"),
+        (recovery(metrics=["interval"]), "Did you mean 'intervals'?"),
+        (recovery(target_mcse={"ac": 0.1}), "unknown metric 'ac'. Did you mean 'acc'?"),
+        (recovery(target_mcse={"cpu_seconds": 1}), "vary by machine"),
+        (recovery(max_replicates=9), "needs a target_mcse"),
+        (recovery(generator="random_cell", grid=None, fixed_items=True), "`item_seed`"),
+        (recovery() | {"refit": "cos"}, "refit: unknown method 'cos'. Did you mean 'coss'?"),
         ({"studies": {"ipip": {"methods": ["gibbs"]}}}, "real answers have no known truth"),
         ({"studies": {"ipip": {"key": "no.csv", "methods": ["coss"]}}}, "studies.ipip.key"),
     ],
@@ -133,14 +138,44 @@ def test_the_quick_config_owes_nothing_to_the_full_one():
     alone, merged = resolve({}, quick), resolve(PAPER, quick)
     assert alone["studies"].keys() == merged["studies"].keys()
     for study in alone["studies"]:
-        keys = [[entry.task.key for entry in entries(one, study)] for one in (alone, merged)]
+        keys = [[entry.task.fit_id for entry in entries(one, study)] for one in (alone, merged)]
         assert keys[0] == keys[1]
 
 
-@pytest.mark.parametrize("estimator", ESTIMATORS)
-def test_every_setting_is_described_in_the_schema_and_the_manual(estimator):
-    described = schema()["$defs"]["settings"]["properties"]
-    manual = (TEMPLATE / "docs" / "config.md").read_text(encoding="utf-8")
-    for name in plugins.estimator_defaults(estimator):
-        assert described[name]["description"]
-        assert f"`{name}`" in manual
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("{n: [30], q: [6], k0: [1], n: [40]}", "'n' is given twice, on lines 3 and 3"),
+        ("{n: [30], q: [6], k0: [1], dense: None}", "dense: YAML reads None as text"),
+        ("{n: [30], q: [6], k0: [1], dense: flase}", "dense must be true or false"),
+        ("\n      n: 30\n      k0: 1\n      q: 10:12", "q: 10:12 is not a number"),
+    ],
+)
+def test_yaml_that_would_be_misread_is_refused(project, text, message):
+    path = project.write("a.yaml", f"studies:\n  own:\n    grid: {text}\n    methods: [ekc]")
+    with pytest.raises(ValueError, match=message):
+        Plan(load([path]))
+
+
+def test_yaml_numbers_mean_what_they_say_and_anchors_still_merge(project):
+    text = "studies:\n  a: &a {grid: {n: [1e3, 050], q: 6, k0: 1, dense: no}, methods: [ekc]}\n"
+    path = project.write("a.yaml", text + "  b: {<<: *a, methods: [map]}")
+    study = Plan(load([path])).config["studies"]["b"]
+    assert (repr(study["grid"]["n"]), study["grid"]["dense"]) == ("[1000, 50]", [False])
+    assert study["methods"] == ["map"]
+
+
+def test_titles_are_gathered_and_are_no_setting(project):
+    before = [entry.task.fit_id for entry in project.plan().studies["trial"]]
+    project.study["grid"]["n"] = {"values": [30, 40], "title": "Sample size"}
+    project.study["metrics"] = [{"metric": "cheap.py:doubled", "title": "1e3"}]
+    project.methods["guess"] |= {"title": "A guess", "resources": {"mem_mb": 900}}
+    plan = project.plan()
+    assert plan.config["studies"]["trial"]["titles"] == {"n": "Sample size", "doubled": "1e3"}
+    assert [entry.task.fit_id for entry in plan.studies["trial"]] == before
+
+
+def test_a_plugin_keeps_a_setting_of_its_own_called_title(project):
+    project.write("own.py", "def named(responses, *, seed, title=0): ...")
+    project.methods["guess"] = {"estimator": "own.py:named", "title": 3}
+    assert project.plan().studies["trial"][0].task.settings == {"title": 3}

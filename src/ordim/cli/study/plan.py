@@ -6,6 +6,7 @@ from pathlib import Path
 from ordim import machine
 from ordim.report.wording import counted
 from ordim.study import overview
+from ordim.study.run import batching
 from ordim.study.run.planning import Plan
 from ordim.study.spec.config import load
 
@@ -22,7 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> None:
     plan = Plan(load([*args.files, *args.configfile]))
     print(overview.table(plan), "", overview.status(plan), sep="\n")
-    if batches := plan.batches(machine.processors()):
+    if batches := batching.batches(plan, machine.processors()):
         largest = max(batch.megabytes for batch in batches)
         print(
             f"They make {counted(len(batches), 'job')} of up to {largest:,} MB. This machine has "

@@ -17,15 +17,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "which",
         nargs="+",
-        metavar="KEY | COLUMN=VALUE",
-        help="a key from replicates.csv, or study=recovery method=coss n=200 ... replicate=7",
+        metavar="FIT_ID | COLUMN=VALUE",
+        help="the key in replicates.csv, or study=recovery method=coss n=200 ... replicate=7",
     )
 
 
 def run(args: argparse.Namespace) -> int:
     found = find_replicate(args.results, recorded(args.results), args.which)
     print(found.description, flush=True)
-    if found.task.key != found.rows[0]["key"]:
+    if found.rows[0]["key"] not in (found.task.fit_id, found.task.legacy_id):
         print("The code or the data have changed since this row was made.", flush=True)
     warm_up([found.task])
     try:

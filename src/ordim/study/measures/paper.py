@@ -15,29 +15,33 @@ if TYPE_CHECKING:
 ERRORS = ("gamma_rmse", "delta_b", "delta_z", "gamma_bias", "b_bias", "z_bias")
 
 
-def measure(estimate: Estimate, dataset: Dataset) -> dict[str, float]:
-    """The chosen and the true dimension, how sure the choice is, and the parameters' errors.
-
-    A logistic fit is first put on the probit scale of the truth.
-    """
-    scale = link_scale(estimate.link)
+def dimension(estimate: Estimate, dataset: Dataset) -> dict[str, float]:
+    """The chosen and the true dimension, and how sure the choice is."""
     row: dict[str, float] = {"k_hat": estimate.n_dimensions, "k_true": dataset.n_dimensions}
     if estimate.confidence is not None:
         row["confidence"] = estimate.confidence
     if estimate.n_detectable is not None:
         row["n_detectable"] = estimate.n_detectable
+    return row
+
+
+def errors(estimate: Estimate, dataset: Dataset) -> dict[str, float]:
+    """The parameters' errors, once the estimate is on the scale of the truth's link."""
+    scale, row = link_scale(estimate.link) / link_scale(dataset.link), {}
     if estimate.thresholds is not None:
-        errors = (estimate.thresholds / scale - dataset.thresholds)[~np.isnan(dataset.thresholds)]
-        row["gamma_rmse"], row["gamma_bias"] = math.sqrt(np.mean(errors**2)), float(errors.mean())
+        misses = np.asarray(estimate.thresholds) / scale - dataset.thresholds
+        misses = misses[~np.isnan(dataset.thresholds)]
+        row["gamma_rmse"], row["gamma_bias"] = math.sqrt(np.mean(misses**2)), float(misses.mean())
     if estimate.loadings is not None:
-        row["delta_b"], row["b_bias"] = _compare(estimate.loadings / scale, dataset.loadings)
+        loadings = np.asarray(estimate.loadings) / scale
+        row["delta_b"], row["b_bias"] = _compare(loadings, dataset.loadings)
     if estimate.scores is not None:
         row["delta_z"], row["z_bias"] = _compare(estimate.scores, dataset.scores)
     return row
 
 
 def aggregate(rows: "pd.DataFrame") -> dict[str, tuple[float, float]]:
-    """Each metric's value and Monte Carlo standard error, from the rows that `measure` made.
+    """Each metric's value and Monte Carlo standard error, from the rows of the two above.
 
     `acc` is the share of replicates with the true dimension, and `mab` the mean absolute error of
     the others, or 0 if there are none.
@@ -47,7 +51,7 @@ def aggregate(rows: "pd.DataFrame") -> dict[str, tuple[float, float]]:
     misses = np.abs(rows["k_hat"].to_numpy(float) - rows["k_true"].to_numpy(float))
     accuracy = float(np.mean(misses == 0))
     summary = {
-        name: mean_and_error(rows[name].to_numpy(float))
+        name: mean_and_error(rows[name].dropna().to_numpy(float))
         for name in ERRORS
         if name in rows and rows[name].notna().any()
     }

@@ -1,78 +1,79 @@
-"""The fits made so far: a small file for each, and the rows of every replicates.csv.
+"""The fits in one folder of results: a small file for each, and the rows of its tables."""
 
-Values are kept as the text that goes into the CSV file, so a row is the same from either place.
-"""
-
-import csv
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
 from ordim.study.files import read_json, write_json
-
-Row = dict[str, str]
-
-# What every row can hold besides its measures. In a CSV file, the design comes before `key`.
-RECORD = (
-    "key",
-    "rule",
-    "status",
-    "error",
-    "converged",
-    "cpu_seconds",
-    "fit_cpu_seconds",
-    "time_limit",
-    "data_seed",
-    "fit_seed",
-    "n_respondents",
-    "n_items",
-    "cpu",
-    "versions",
-)
-MEASURED = "measured_"  # goes before a measure whose name the design has taken
+from ordim.study.results.rows import Outcome, Stored, from_row, read_lines, without_design
 
 
 class Store:
     def __init__(self, results: Path) -> None:
         self.results = results
 
-    def get(self, key: str, time_limit: float | None) -> list[Row] | None:
-        """A fit's rows, unless it is yet to be made, or ran out of less time than it now has."""
-        rows = read_json(self._path(key)).get("rows") or self._tabulated.get(key)
-        if rows and rows[0]["status"] == "timeout":
-            return rows if time_limit and time_limit <= float(rows[0]["time_limit"]) else None
-        return rows
+    def versions(self, fit_id: str) -> list[Stored]:
+        """A fit as its file and the tables have it: they can differ in their metrics."""
+        filed = self.filed(fit_id)
+        if filed is not None and self.is_superseded(fit_id):
+            return [filed]
+        return [*([filed] if filed else []), *self._tabulated.get(fit_id, [])]
 
-    def put(self, key: str, rows: list[Row]) -> None:
-        write_json(self._path(key), {"rows": rows})
+    def filed(self, fit_id: str) -> Stored | None:
+        """Empty for a fit that has been discarded."""
+        content = read_json(self._path(fit_id))
+        if "rows" in content:  # format 1
+            return list(map(from_row, content["rows"]))
+        return [Outcome(*one) for one in content["outcomes"]] if "outcomes" in content else None
+
+    def put(self, fit_id: str, stored: Stored, supersedes: bool = False) -> None:
+        """Once a file `supersedes` them, the tables' rows of that fit are never used again."""
+        supersedes = supersedes or self.is_superseded(fit_id)
+        write_json(self._path(fit_id), {"outcomes": stored, "supersedes": supersedes})
+
+    def is_superseded(self, fit_id: str) -> bool:
+        return read_json(self._path(fit_id)).get("supersedes", False)
+
+    def ids(self) -> list[str]:
+        filed = (path.stem for path in self.results.glob("fits/*.json"))
+        return sorted({*filed, *self._tabulated})
 
     def rescue(self, table: Path, staying: set[str]) -> None:
         """Give a file to each fit that is about to leave a table, in case it is wanted again."""
-        for key in {line["key"] for line in read_lines(table)} - staying:
-            if not read_json(self._path(key)):
-                self.put(key, self._tabulated[key])
-
-    def _path(self, key: str) -> Path:
-        return self.results / "fits" / f"{key}.json"
+        for fit_id, stored in _fits_in(table).items():
+            if fit_id not in staying and self.filed(fit_id) is None:
+                self.put(fit_id, stored)
 
     @cached_property
-    def _tabulated(self) -> dict[str, list[Row]]:
-        fits: dict[str, dict[str, Row]] = {}
-        for path in sorted(self.results.glob("*/replicates.csv")):
-            for row in map(without_design, read_lines(path)):
-                fits.setdefault(row["key"], {}).setdefault(row.get("rule", ""), row)
-        return {key: list(rules.values()) for key, rules in fits.items()}
+    def neighbours(self) -> list["Store"]:
+        """The other runs beside this one. One that cannot be read has nothing to share."""
+        found = []
+        for folder in sorted(self.results.parent.glob("*/")):
+            with suppress(OSError, ValueError, KeyError):
+                if folder.is_dir() and folder.resolve() != self.results.resolve():
+                    for path in folder.glob("*/study.json"):
+                        read_json(path)
+                    other = Store(folder)
+                    found += [other] * bool(other.ids())
+        return found
+
+    def _path(self, fit_id: str) -> Path:
+        return self.results / "fits" / f"{fit_id}.json"
+
+    @cached_property
+    def _tabulated(self) -> dict[str, list[Stored]]:
+        fits: dict[str, list[Stored]] = {}
+        for table in sorted(self.results.glob("*/replicates.csv")):
+            for fit_id, stored in _fits_in(table).items():
+                fits.setdefault(fit_id, []).append(stored)
+        return {
+            fit_id: sorted(versions, key=lambda stored: len(stored[0].measures))
+            for fit_id, versions in fits.items()
+        }
 
 
-def read_lines(table: Path) -> list[Row]:
-    """The whole lines of a replicates.csv, if there is one."""
-    if not table.is_file():
-        return []
-    csv.field_size_limit(2**30)
-    with table.open(encoding="utf-8", newline="") as file:
-        lines = csv.DictReader(file)
-        return [line for line in lines if "key" in line and None not in (*line, *line.values())]
-
-
-def without_design(line: Row) -> Row:
-    fields = list(line.items())[list(line).index("key") :]
-    return {name.removeprefix(MEASURED): text for name, text in fields if text}
+def _fits_in(table: Path) -> dict[str, Stored]:
+    fits: dict[str, dict[str, Outcome]] = {}
+    for row in map(without_design, read_lines(table)):
+        fits.setdefault(row["key"], {}).setdefault(row.get("rule", ""), from_row(row))
+    return {fit_id: list(rules.values()) for fit_id, rules in fits.items()}

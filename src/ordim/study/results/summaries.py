@@ -10,23 +10,27 @@ import pandas as pd
 
 from ordim.study.files import write_text
 from ordim.study.measures.paper import aggregate, mean_and_error
-from ordim.study.results.store import MEASURED, RECORD
+from ordim.study.results import parameters
+from ordim.study.results.rows import BOOKKEEPING, MEASURED, RECORD
 
-_NOT_AVERAGED = {*RECORD, "k_hat", "k_true", "details"} - {"cpu_seconds"}
+_NOT_AVERAGED = {*RECORD, *BOOKKEEPING, "k_hat", "k_true", "details", "data_digest", "peak_mb"}
+_NOT_AVERAGED -= {"cpu_seconds", "converged"}
 
 
 def summarise(folder: Path) -> None:
     # The design stays text, so that it is written back as it was.
     table = pd.read_csv(folder / "replicates.csv", dtype=str, keep_default_na=False)
     axes = list(table.columns[1 : table.columns.get_loc("replicate")])
-    summary, frequencies, differences = [], [], []
+    summaries, frequencies, differences, by_item = [], [], [], []
     for _, cell in table.groupby(axes, sort=False) if axes else [((), table)]:
         design = list(cell.iloc[0][axes])
         measured = {}
         for method, rows in cell.groupby("method", sort=False):
-            good = measured[method] = _measures(rows.drop(columns=axes))
+            good = measured[method] = measures(rows.drop(columns=axes))
             failures = len(rows) - len(good)
-            summary += [[method, *design, *line, failures] for line in _summary(good)]
+            summaries += [[method, *design, *line, failures] for line in summary(good)]
+            each = parameters.summarise_parameters(rows.get("parameters", []))
+            by_item += [[method, *design, *line] for line in each]
             frequencies += [[method, *design, *line] for line in _frequencies(good)]
         for baseline, method in combinations(measured, 2):
             lines = _differences(measured[method], measured[baseline])
@@ -34,17 +38,27 @@ def summarise(folder: Path) -> None:
     estimate = ["metric", "value", "mcse", "replicates"]
     counts = ["true_dimensions", "n_dimensions", "count"]
     counts = [MEASURED + name if name in axes else name for name in counts]
-    _write(folder / "summary.csv", summary, ["method", *axes, *estimate, "failures"])
+    _write(folder / "summary.csv", summaries, ["method", *axes, *estimate, "failures"])
     _write(folder / "frequencies.csv", frequencies, ["method", *axes, *counts])
     _write(folder / "differences.csv", differences, ["method", "baseline", *axes, *estimate])
+    if by_item:
+        _write(folder / "parameters.csv", by_item, ["method", *axes, *parameters.COLUMNS])
+    else:
+        (folder / "parameters.csv").unlink(missing_ok=True)
 
 
-def _measures(rows: pd.DataFrame) -> pd.DataFrame:
+def measures(rows: pd.DataFrame) -> pd.DataFrame:
     """The numbers of one method's successful replicates in one cell, by replicate."""
     rows = rows.rename(columns=lambda name: name.removeprefix(MEASURED)).set_index("replicate")
     rows = rows[rows["status"] == "ok"].drop(columns="method")
     kept = [name for name in rows if name not in _NOT_AVERAGED or name in ("k_hat", "k_true")]
-    numbers = {name: [float(text or "nan") for text in rows[name]] for name in kept}
+    # The rates came with format 2, and the summaries of older rows stay as they were.
+    kept = [name for name in kept if name != "converged" or "data_digest" in rows]
+    numbers = {
+        name: [float(text or "nan") for text in rows[name]]
+        for name in kept
+        if not any(text.startswith(("[", "{")) for text in rows[name])
+    }
     if "k_true" in numbers:
         pairs = list(zip(numbers["k_hat"], numbers["k_true"], strict=True))
         numbers["acc"] = [float(chosen == true) for chosen, true in pairs]
@@ -53,7 +67,7 @@ def _measures(rows: pd.DataFrame) -> pd.DataFrame:
     return pd.DataFrame(numbers, index=rows.index).dropna(axis="columns", how="all")
 
 
-def _summary(good: pd.DataFrame) -> Iterator[tuple[str, float, float, int]]:
+def summary(good: pd.DataFrame) -> Iterator[tuple[str, float, float, int]]:
     if good.empty:  # the cell stays in the summary, with its failures
         yield "cpu_seconds", math.nan, math.nan, 0
     papers = aggregate(good) if "k_true" in good else {}

@@ -1,46 +1,71 @@
 """Runs tasks one after another, each in a process of its own, and saves each as it ends."""
 
 import errno
-import multiprocessing
-import signal
 import traceback
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import partial
 from importlib import import_module
-from multiprocessing.connection import Connection
+from pathlib import Path
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
-from ordim.study.results.store import Row, Store
-from ordim.study.run.replicate import environment, failure_row, fit_rows
+from ordim.methods import METHODS
+from ordim.model.estimate import Estimate
+from ordim.study.code import sources
+from ordim.study.results import estimates
+from ordim.study.results.rows import FAILURE, Stored, lacking
+from ordim.study.results.store import Store
+from ordim.study.run import replicate
+from ordim.study.run.isolation import Died, TimedOut, isolated
 from ordim.study.spec import plugins
-from ordim.study.spec.task import Task, digest
+from ordim.study.spec.task import Task, digest, metric_id
 
+CODE_CHANGED = "The code changed after this run began. Run the same command again."
 _TINY_CELL = {"n": 100, "q": 8, "k0": 2}
-SHORT_RUN = {
-    "n_dimensions": 2,
-    "iterations": 60,
-    "burn_in": 20,
-    "thin": 1,
-    "averaged": 20,
-    "max_iterations": 60,
-    "candidates": [1, 2],
-    "fold_iterations": 30,
-}
-_CODE_PATHS = ("link", "correlations")  # the settings that decide which kernels run
 
 
-def run_batch(tasks: Sequence[Task], store: Store, time_limit: float | None) -> None:
-    pending = [task for task in tasks if store.get(task.key, time_limit) is None]
-    warm_up(pending)
+@dataclass(frozen=True)
+class Job:
+    results: Path
+    tasks: Sequence[Task]
+    time_limit: float | None = None
+    keep: str = "estimates"
+    stored: Mapping[str, Stored] = field(default_factory=dict)  # the fits that only lack a metric
+
+
+def run_batch(job: Job) -> Iterator[tuple[Task, Stored]]:
+    """Each task with its outcomes, once they are saved. A job that was stopped goes on."""
+    store, code = Store(job.results), code_of(job.tasks)
+    starts = [_usable(store.filed(t.fit_id), job) or job.stored.get(t.fit_id) for t in job.tasks]
+    unmade = zip(job.tasks, starts, strict=True)
+    warm_up(t for t, start in unmade if not start or not estimates.find(job.results, start))
     with one_thread():
-        for number, task in enumerate(pending, start=1):
-            rows = run_isolated(task, time_limit)
-            store.put(task.key, rows)
-            outcome = rows[0].get("error") or f"{rows[0]['fit_cpu_seconds']} s"
-            print(f"{number}/{len(pending)} {task.estimator} {task.key}: {outcome}", flush=True)
+        for task, start in zip(job.tasks, starts, strict=True):
+            stored = _complete(job, task, start)
+            if sources.edited():  # what a fit imports or reads late may already be the new file
+                sources.forget()
+                if code_of(job.tasks) != code:
+                    raise ValueError(CODE_CHANGED)
+            store.put(task.fit_id, stored)
+            yield task, stored
+
+
+def code_of(tasks: Iterable[Task]) -> str:
+    """A digest that changes with any code or file that these tasks depend on."""
+    kinds: dict[tuple[str, ...], Task] = {}
+    for task in tasks:
+        kinds.setdefault((task.estimator, task.generator, *task.metrics, *task.depends), task)
+    return digest([[replace(t).fit_id, *map(metric_id, t.metrics)] for t in kinds.values()])
+
+
+def had_less_time(stored: Stored, time_limit: float | None) -> bool:
+    """Whether the fit timed out under a lower limit than it would have now."""
+    record = stored[0].record
+    then = float(record["time_limit"]) if record["status"] == "timeout" else None
+    return then is not None and (not time_limit or time_limit > then)
 
 
 def one_thread() -> AbstractContextManager[Any]:
@@ -48,16 +73,16 @@ def one_thread() -> AbstractContextManager[Any]:
     return threadpool_limits(1)
 
 
-def rehearsals(tasks: Iterable[Task]) -> list[Task]:
+def warm_ups(tasks: Iterable[Task]) -> list[Task]:
     """A tiny fit for each of our estimators among the tasks."""
     tiny = {}
     for task in tasks:
-        if not plugins.is_plugin(task.estimator):
-            known = plugins.defaults(task.estimator)
-            settings = {name: value for name, value in SHORT_RUN.items() if name in known}
-            settings |= {name: task.settings[name] for name in _CODE_PATHS if name in task.settings}
-            tiny[digest([task.estimator, settings])] = replace(
-                task, generator="simulate", cell=_TINY_CELL, settings=settings, metrics=["measure"]
+        if method := METHODS.get(task.estimator):
+            given = task.settings.items()
+            settings = {name: value for name, value in given if method.settings[name].compiled}
+            settings = {**method.short_run, **settings}
+            tiny[digest([task.estimator, settings])] = Task(
+                task.seed, "simulate", _TINY_CELL, 1, task.estimator, settings, []
             )
     return list(tiny.values())
 
@@ -65,64 +90,88 @@ def rehearsals(tasks: Iterable[Task]) -> list[Task]:
 def warm_up(tasks: Iterable[Task]) -> None:
     """Import, compile and load what the tasks need, so that no fit's time includes it."""
     import_module("pandas")  # or else every fit that uses it imports it again
-    environment()
-    for task in rehearsals(tasks):
+    replicate.environment()
+    for task in warm_ups(tasks):
         with suppress(Exception):  # the real fits will record whatever is wrong
-            fit_rows(task)
+            replicate.fit_rows(task)
 
 
-def run_isolated(task: Task, time_limit: float | None) -> list[Row]:
-    """The task's rows, whatever becomes of the process that makes them."""
-    outcome = _attempt(task, time_limit)
-    # A process can be killed for reasons that are not its own, so the same task gets another.
-    if isinstance(outcome, int) and outcome != -signal.SIGALRM:
-        outcome = _attempt(task, time_limit)
-    if isinstance(outcome, list):
-        return outcome
-    if outcome == -signal.SIGALRM:
-        error = f"The fit passed its time limit of {time_limit:g} s."
-        return [failure_row(task, "timeout", error, time_limit)]
-    cause = signal.strsignal(-outcome) if outcome < 0 else f"exit code {outcome}"
-    return [failure_row(task, "crash", f"The fit's process died: {cause}.")]
+def _usable(stored: Stored | None, job: Job) -> Stored | None:
+    return None if not stored or had_less_time(stored, job.time_limit) else stored
 
 
-def _attempt(task: Task, time_limit: float | None) -> list[Row] | int:
-    """The rows that the process sent, or else its exit code."""
-    context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_work, args=(task, time_limit, sender, receiver))
-    process.start()
-    sender.close()
-    try:
-        # The pipe does not close with the process if that has left children of its own.
-        while process.is_alive() and not receiver.poll(1):
-            pass
-        outcome = None
-        with suppress(EOFError, OSError):
-            outcome = receiver.recv() if receiver.poll() else None
-    finally:
-        receiver.close()
-        process.join(1)  # to let it flush what it printed
-        process.kill()
-    if isinstance(outcome, OSError):
-        raise outcome
-    process.join()
-    return outcome or process.exitcode or 0
+def _complete(job: Job, task: Task, stored: Stored | None) -> Stored:
+    """The task's outcomes, whatever becomes of the processes that make them."""
+    wanted, lost = list(map(metric_id, task.metrics)), set()
+    for metric in task.metrics:
+        plugins.load(metric)  # once, and not in every process
+    while not stored or lacking(stored, wanted):
+        try:
+            for progress in isolated(partial(_steps, job, task, stored), job.time_limit):
+                stored = progress
+        except Died as death:
+            stage, late = lacking(stored or [], wanted)[:1], isinstance(death, TimedOut)
+            # A process can be killed for reasons that are not its own, so the step gets another.
+            if not late and str(stage) not in lost:
+                lost.add(str(stage))
+            elif stored:
+                _blame(stored, stage, f"{'It' if late else 'Its'} {death}.")
+            elif late:
+                stored = replicate.failure(task, "timeout", f"The fit {death}.", job.time_limit)
+            else:
+                stored = replicate.failure(task, "crash", f"The fit's {death}.")
+    return stored
 
 
-def _work(task: Task, time_limit: float | None, sender: Connection, receiver: Connection) -> None:
-    receiver.close()
-    # An alarm with no handler ends the process, even inside compiled code.
-    signal.signal(signal.SIGALRM, signal.SIG_DFL)
-    signal.setitimer(signal.ITIMER_REAL, time_limit or 0)
-    outcome: list[Row] | OSError
-    try:
-        outcome = fit_rows(task)
-    except Exception as error:
-        if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
-            outcome = error  # a full disk says nothing about the method
-        else:
-            traceback.print_exc()
-            outcome = [failure_row(task, "error", f"{type(error).__name__}: {error}")]
-    signal.setitimer(signal.ITIMER_REAL, 0)
-    sender.send(outcome)
+def _steps(job: Job, task: Task, stored: Stored | None) -> Iterator[Stored]:
+    """The outcomes after the fit and after each metric, so that a death loses only its own step."""
+    wanted, culprit = list(map(metric_id, task.metrics)), "In the generator: "
+    with plugins.without_bytecode():
+        try:
+            data, culprit = replicate.generate(task), ""
+            path = stored and estimates.find(job.results, stored)
+            same_data = stored and stored[0].record.get("data_digest") == data.digest
+            if stored and path and same_data and (kept := estimates.load(path)):
+                with suppress(estimates.DrawsNotKept):
+                    yield from _measure(task, stored, kept, data)
+                    return
+            made, fresh = replicate.fit(task, data)
+            if job.keep != "nothing":
+                estimates.keep(job.results, made, fresh, draws=job.keep == "draws")
+        except Exception as error:
+            message = culprit + _describe(error)
+            if stored:
+                _blame(stored, wanted, f"The fit could not be made again: {message}")
+            yield stored or replicate.failure(task, "error", message)
+            return
+        for outcome, earlier in zip(made, stored or [], strict=False):
+            measures = earlier.measures.items()
+            outcome.measures.update({m: v for m, v in measures if m not in wanted or FAILURE in v})
+        yield made
+        yield from _measure(task, made, fresh, data)
+
+
+def _measure(
+    task: Task, stored: Stored, own: list[Estimate], data: replicate.Data
+) -> Iterator[Stored]:
+    for metric in task.metrics:
+        for outcome, estimate in zip(stored, own, strict=True):
+            if lacking([outcome], [metric_id(metric)]):
+                try:
+                    values = replicate.measure(task, metric, estimate, data)
+                except Exception as error:
+                    values = {FAILURE: _describe(error)}
+                outcome.measures[metric_id(metric)] = values
+        yield stored
+
+
+def _blame(stored: Stored, metrics: list[str], message: str) -> None:
+    for outcome in stored:
+        outcome.measures.update({m: {FAILURE: message} for m in lacking([outcome], metrics)})
+
+
+def _describe(error: Exception) -> str:
+    if isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT):
+        raise error  # a full disk says nothing about the method
+    traceback.print_exception(error)
+    return " ".join(f"{type(error).__name__}: {error}".split())[:500]

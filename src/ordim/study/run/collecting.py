@@ -5,13 +5,15 @@ import io
 from collections import Counter
 from typing import Any
 
-from ordim.study.code import code_digest
-from ordim.study.files import PACKAGE, read_json, write_json, write_text
-from ordim.study.results.store import MEASURED, RECORD, Row
+from ordim.study.code.reach import Reach
+from ordim.study.code.reach import entry as code_of
+from ordim.study.files import read_json, write_json, write_text
+from ordim.study.results.rows import BOOKKEEPING, LATER, MEASURED, RECORD, Row
+from ordim.study.run.doubts import doubts
 from ordim.study.run.planning import Plan
 from ordim.study.spec.config import is_questionnaire
 from ordim.study.spec.design import study_methods
-from ordim.study.spec.task import TRUTH, digest
+from ordim.study.spec.task import TRUTH
 
 FILES = ("replicates.csv", "summary.csv", "frequencies.csv", "differences.csv", "study.json")
 
@@ -20,16 +22,22 @@ def collect(plan: Plan, study: str) -> None:
     """Write all of a study's files. study.json vouches for the others, and so comes last."""
     from ordim.study.results.summaries import summarise
 
-    if pending := plan.pending(study):
-        raise ValueError(
-            f"{len(pending)} fits of {study} are missing, perhaps because the code changed during "
-            "the run. Run the same command again."
-        )
-    folder, table = plan.results / study, _table(plan, study)
-    plan.store.rescue(folder / "replicates.csv", {entry.task.key for entry in plan.studies[study]})
+    if plan.pending(study):
+        raise ValueError(missing_fits(plan, study))
+    folder, table = plan.results / study, replicates_table(plan, study)
+    plan.store.rescue(
+        folder / "replicates.csv", {entry.task.fit_id for entry in plan.studies[study]}
+    )
     write_text(folder / "replicates.csv", table)
     summarise(folder)
     write_json(folder / "study.json", _description(plan, study, table))
+
+
+def missing_fits(plan: Plan, study: str) -> str:
+    return (
+        f"{len(plan.pending(study))} fits of {study} have no file in {plan.results / 'fits'}. If a "
+        "shared disk is slow to show them, raise --latency-wait. Run the same command again."
+    )
 
 
 def is_current(plan: Plan, study: str) -> bool:
@@ -37,16 +45,16 @@ def is_current(plan: Plan, study: str) -> bool:
     folder = plan.results / study
     if plan.pending(study) or not all((folder / name).is_file() for name in FILES):
         return False
-    table = _table(plan, study)
+    table = replicates_table(plan, study)
     same_rows = (folder / "replicates.csv").read_text(encoding="utf-8") == table
     return same_rows and read_json(folder / "study.json") == _description(plan, study, table)
 
 
-def _table(plan: Plan, study: str) -> str:
+def replicates_table(plan: Plan, study: str) -> str:
     names, axes = _method_names(plan, study), list(plan.studies[study][0].design)
     lines = []
     for entry in plan.studies[study]:
-        rows, rules = plan.rows(entry.task) or [], names[entry.label]
+        rows, rules = plan.rows(entry.task), names[entry.label]
         for row in rows:
             # A fit that failed as a whole has one row, which counts against each of its rules.
             for name in [rules[rule]] if (rule := row.get("rule", "")) in rules else rules.values():
@@ -55,7 +63,9 @@ def _table(plan: Plan, study: str) -> str:
                 lines.append(place | record)
     record_columns = [MEASURED + key if key in axes else key for key in RECORD]
     columns = ["method", *axes, "replicate", *record_columns]
-    columns += sorted({key for line in lines for key in line} - set(columns))
+    present = {key for line in lines for key in line} - set(columns)
+    last = [name for name in (*LATER, "parameters", *BOOKKEEPING) if name in present]
+    columns += [*sorted(present - set(last)), *last]
     text = io.StringIO()
     writer = csv.DictWriter(text, columns, lineterminator="\n")
     writer.writeheader()
@@ -68,7 +78,7 @@ def _method_names(plan: Plan, study: str) -> dict[str, dict[str, str]]:
     rules: dict[str, dict[str, None]] = {}
     for entry in plan.studies[study]:
         seen = rules.setdefault(entry.label, {})
-        for row in plan.rows(entry.task) or []:
+        for row in plan.rows(entry.task):
             if "rule" in row or row["status"] == "ok":
                 seen[row.get("rule", "")] = None
     uses = Counter(rule or label for label, own in rules.items() for rule in own or [""])
@@ -84,7 +94,7 @@ def _method_names(plan: Plan, study: str) -> dict[str, dict[str, str]]:
 def _description(plan: Plan, study: str, table: str) -> dict[str, Any]:
     spec, first = plan.config["studies"][study], plan.studies[study][0]
     methods = study_methods(plan.config, study)
-    rows = (row for entry in plan.studies[study] for row in plan.rows(entry.task) or [])
+    rows = (row for entry in plan.studies[study] for row in plan.rows(entry.task))
     fits: dict[str, Row] = {}
     for row in rows:
         if row["key"] not in fits or row["status"] != "ok":
@@ -93,10 +103,9 @@ def _description(plan: Plan, study: str, table: str) -> dict[str, Any]:
         label: sorted(name for name, value in method.items() if value == TRUTH)
         for label, method in methods.items()
     }
+    summarising = Reach([code_of("ordim.study.results.summaries:summarise")], lambda _: False)
     return {
-        "digest": digest(
-            [table, code_digest(PACKAGE / "study" / "results" / "summaries.py", "summarise")]
-        ),
+        "digest": summarising.digest(table),
         "kind": spec["kind"],
         "seed": plan.config["seed"],
         **({"data": first.task.cell["data"]} if is_questionnaire(spec) else {}),
@@ -104,6 +113,7 @@ def _description(plan: Plan, study: str, table: str) -> dict[str, Any]:
         "methods": methods,
         "rules": {label: list(own.values()) for label, own in _method_names(plan, study).items()},
         "oracle": {label: names for label, names in oracles.items() if names},
+        **({"doubts": found} if (found := doubts(plan, study)) else {}),
         "cpu": sorted({row["cpu"] for row in fits.values()}),
         "versions": sorted({row["versions"] for row in fits.values()}),
         "fits": len(fits),

@@ -1,110 +1,165 @@
-"""From a task to its rows: generate, fit, measure."""
+"""From a task to its outcomes: generate, fit, measure."""
 
+import copy
+import hashlib
 import math
 import os
 import platform
+import random
+import sys
 import time
+import warnings
 from collections.abc import Mapping
 from functools import cache
 from importlib.metadata import version
+from numbers import Real
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ordim import __version__
 from ordim.model.arguments import require_count
 from ordim.model.estimate import Estimate
+from ordim.model.likelihood import link_scale
 from ordim.model.responses import Responses
-from ordim.study.results.store import RECORD, Row
+from ordim.study.measures.intervals import with_intervals
+from ordim.study.results.rows import Outcome, Row, Stored, compact, to_row
 from ordim.study.spec import plugins
-from ordim.study.spec.task import QUESTIONNAIRE, TRUTH, Task
+from ordim.study.spec.task import QUESTIONNAIRE, TRUTH, Task, metric_id
 
-_TAKEN = {*RECORD, "method", "replicate", "acc", "mab", "under", "over"}
+_ABOUT_CODE = (DeprecationWarning, FutureWarning, ImportWarning, ResourceWarning)  # not the fit
 
 
-def generate(task: Task) -> tuple[Responses, Any]:
-    """The answers, and the data set that holds their truth, if they have one."""
-    if task.generator == QUESTIONNAIRE:
-        return plugins.load(QUESTIONNAIRE)(task.source, task.data_seed), None
-    dataset = plugins.load(task.generator)(seed=task.data_seed, **task.cell)
-    return dataset.responses, dataset
+class Data(NamedTuple):
+    responses: Responses
+    dataset: Any  # which holds their truth, if they have one
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.responses.codes.tobytes()).hexdigest()[:12]
 
 
 def fit_rows(task: Task) -> list[Row]:
-    """One row, or one for each rule of an estimator that has several. Errors pass through."""
-    responses, dataset = generate(task)
+    """The whole of a task in this process, with nothing stored. Errors pass through."""
+    data = generate(task)
+    stored, estimates = fit(task, data)
+    for outcome, estimate in zip(stored, estimates, strict=True):
+        for metric in task.metrics if outcome.ok else ():
+            outcome.measures[metric_id(metric)] = measure(task, metric, estimate, data)
+    return [to_row(outcome, list(map(metric_id, task.metrics))) for outcome in stored]
+
+
+def generate(task: Task) -> Data:
+    _seed_globals(task.data_seed)
+    if task.generator == QUESTIONNAIRE:
+        return Data(plugins.load(QUESTIONNAIRE)(task.source, task.data_seed), None)
+    dataset = plugins.load(task.generator)(seed=task.data_seed, **task.cell)
+    if not isinstance(getattr(dataset, "responses", None), Responses):
+        raise TypeError("a generator returns a Dataset, whose `responses` are Responses")
+    return Data(dataset.responses, dataset)
+
+
+def fit(task: Task, data: Data) -> tuple[Stored, list[Estimate]]:
+    """One outcome and estimate, or one of each for every rule of an estimator that has several."""
     settings = dict(task.settings)
     if settings.get("n_dimensions") == TRUTH:
-        settings["n_dimensions"] = dataset.n_dimensions
-    estimator = plugins.load(task.estimator)
-    start = _cpu_seconds()
-    result = estimator(responses, seed=task.fit_seed, **settings)
-    seconds = _cpu_seconds() - start
-    estimates = result if isinstance(result, Mapping) and result else {"": result}
-    rows = []
-    for rule, estimate in estimates.items():
+        settings["n_dimensions"] = data.dataset.n_dimensions
+    estimator, responses = plugins.load(task.estimator), copy.deepcopy(data.responses)
+    _seed_globals(task.fit_seed)
+    with warnings.catch_warnings(record=True) as raised:
+        start = _cpu_seconds()
+        result = estimator(responses, seed=task.fit_seed, **settings)
+        seconds = _cpu_seconds() - start
+    said = [one.message for one in raised if not issubclass(one.category, _ABOUT_CODE)]
+    stored, estimates = [], []
+    for rule, estimate in (
+        result if isinstance(result, Mapping) and result else {"": result}
+    ).items():
         if not isinstance(estimate, Estimate):
             raise TypeError(f"an estimator returns an Estimate, not {type(estimate).__name__}")
         record = {
             "rule": rule,
-            "converged": estimate.converged,
+            **_status(estimate, data.responses),
             "cpu_seconds": round(estimate.cpu_seconds or seconds, 4),
             "fit_cpu_seconds": round(seconds, 4),
-            "n_respondents": responses.n_respondents,
-            "n_items": responses.n_items,
+            "n_respondents": data.responses.n_respondents,
+            "n_items": data.responses.n_items,
+            "data_digest": data.digest,
+            "peak_mb": _peak_mb(),
+            **_remarks(estimate, said),
         }
-        if broken := _not_finite(estimate, responses):
-            record |= {
-                "status": "not_finite",
-                "error": f"NaN or infinity in the estimate's {broken}.",
-            }
-        else:
-            require_count("the estimate's n_dimensions", estimate.n_dimensions, least=0)
-            record |= {"status": "ok", **_measures(task, estimate, responses, dataset)}
-        rows.append(_row(task, record))
-    return rows
+        stored.append(_outcome(task, record))
+        estimates.append(with_intervals(estimate))
+    return stored, estimates
 
 
-def failure_row(task: Task, status: str, error: str, time_limit: float | None = None) -> Row:
-    message = " ".join(error.split())[:500]
-    return _row(task, {"status": status, "error": message, "time_limit": time_limit})
+def measure(task: Task, metric: str, estimate: Estimate, data: Data) -> Row:
+    truth = (data.responses, task.source) if task.generator == QUESTIONNAIRE else (data.dataset,)
+    if not plugins.is_plugin(metric):
+        values = plugins.load(metric)(estimate, *truth)
+        return {name: _text(value) for name, value in values.items()}
+    _seed_globals(task.fit_seed)
+    values = plugins.load(metric)(*copy.deepcopy((estimate, *truth)))  # it may write to them
+    if not isinstance(values, Mapping):
+        values = {plugins.short_name(metric): values}
+    return {str(name): _text(None if v is None else float(v)) for name, v in values.items()}
 
 
-def _measures(task: Task, estimate: Estimate, responses: Responses, dataset: Any) -> dict[str, Any]:
-    measures: dict[str, Any] = {}
-    truth = (responses, task.source) if task.generator == QUESTIONNAIRE else (dataset,)
-    for name in task.metrics:
-        values = plugins.load(name)(estimate, *truth)
-        if not isinstance(values, Mapping):
-            values = {name.rpartition(":")[2]: values}
-        if taken := values.keys() & {*_TAKEN, *measures}:
-            raise ValueError(f"{name} gives the metric {min(taken)!r}, and that name is taken")
-        if plugins.is_plugin(name):
-            values = {key: None if value is None else float(value) for key, value in values.items()}
-        measures |= values
-    return measures
+def failure(task: Task, status: str, error: str, time_limit: float | None = None) -> Stored:
+    return [_outcome(task, {"status": status, "error": error, "time_limit": time_limit})]
 
 
-def _not_finite(estimate: Estimate, responses: Responses) -> str | None:
-    parts: dict[str, Any] = {
-        "n_dimensions": estimate.n_dimensions,
-        "loadings": estimate.loadings,
-        "scores": estimate.scores,
-        "dimension_probabilities": estimate.dimension_probabilities,
+def _seed_globals(seed: int) -> None:
+    """Or else code that ignores its seed would draw the same numbers in every forked process."""
+    np.random.seed(seed)  # noqa: NPY002
+    random.seed(seed)
+
+
+def _status(estimate: Estimate, responses: Responses) -> dict[str, str]:
+    """An estimate of the wrong form is the method's failure, so no metric is blamed for it."""
+    link_scale(estimate.link)
+    (n, q), cuts = responses.shape, int(responses.n_categories.max()) - 1
+    parts: dict[str, Any] = {"n_dimensions": estimate.n_dimensions}
+    for name, wanted in {"loadings": (q,), "scores": (n,), "thresholds": (q, cuts)}.items():
+        if (part := getattr(estimate, name)) is not None:
+            parts[name] = np.asarray(part, dtype=float)
+            if np.ndim(part) != 2 or np.shape(part)[: len(wanted)] != wanted:
+                shape = " × ".join(map(str, (*wanted, "k")[:2]))
+                raise ValueError(f"the estimate's {name} must be {shape}, not {np.shape(part)}")
+    if "thresholds" in parts:
+        used = np.arange(cuts) < responses.n_categories[:, None] - 1
+        parts["thresholds"] = parts["thresholds"][used]
+    if (probabilities := estimate.dimension_probabilities) is not None:
+        parts["dimension_probabilities"] = probabilities
+    for name, part in parts.items():
+        if not np.isfinite(part).all():
+            return {"status": "not_finite", "error": f"NaN or infinity in the estimate's {name}."}
+    require_count("the estimate's n_dimensions", estimate.n_dimensions, least=0)
+    if probabilities is not None and len(probabilities) <= estimate.n_dimensions:
+        raise ValueError("dimension_probabilities must run from 0 to at least n_dimensions")
+    return {"status": "ok"}
+
+
+def _remarks(estimate: Estimate, raised: list[Any]) -> dict[str, Any]:
+    own = [estimate.warnings] if isinstance(estimate.warnings, str) else estimate.warnings or ()
+    said = list(dict.fromkeys(" ".join(str(one).split()) for one in (*own, *raised)))
+    diagnostics = {
+        str(name): float(f"{value:.6g}") if isinstance(value, Real | np.bool_) else value
+        for name, value in (estimate.diagnostics or {}).items()
     }
-    if estimate.thresholds is not None:
-        thresholds = np.asarray(estimate.thresholds)
-        used = np.arange(thresholds.shape[1]) < responses.n_categories[:, None] - 1
-        parts["thresholds"] = thresholds[used]
-    given = {name: part for name, part in parts.items() if part is not None}
-    return next((name for name, part in given.items() if not np.isfinite(part).all()), None)
+    return {
+        "converged": estimate.converged,
+        "warned": bool(said),
+        "warnings": compact(said) if said else "",
+        "diagnostics": compact(diagnostics) if diagnostics else "",
+    }
 
 
-def _row(task: Task, record: dict[str, Any]) -> Row:
-    seeds = {"key": task.key, "data_seed": task.data_seed, "fit_seed": task.fit_seed}
+def _outcome(task: Task, record: dict[str, Any]) -> Outcome:
+    seeds = {"key": task.fit_id, "data_seed": task.data_seed, "fit_seed": task.fit_seed}
     row = {name: _text(value) for name, value in {**seeds, **record, **environment()}.items()}
-    return {name: text for name, text in row.items() if text}
+    return Outcome({name: text for name, text in row.items() if text}, {})
 
 
 def _text(value: Any) -> str:
@@ -135,3 +190,12 @@ def _cpu_seconds() -> float:
     """This process's, and that of the programs it has run."""
     times = os.times()
     return time.process_time() + times.children_user + times.children_system
+
+
+def _peak_mb() -> int:
+    """This process's, plus that of the largest program that it has run."""
+    import resource
+
+    whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    unit = 1 if sys.platform == "darwin" else 1024
+    return sum(resource.getrusage(who).ru_maxrss for who in whose) * unit // 10**6

@@ -1,14 +1,25 @@
 """What the schema cannot see: whether the config's settings suit the functions they are for."""
 
 import json
+import re
 from collections.abc import Collection
 from functools import cache
 from typing import Any
 
-from ordim.methods import ESTIMATORS
+from ordim.methods import ESTIMATORS, METHODS
 from ordim.study.spec import plugins
-from ordim.study.spec.schema import unknown, validate
+from ordim.study.spec.schema import require, unknown
 from ordim.study.spec.task import QUESTIONNAIRE, TRUTH
+
+# What summary.csv can hold: always, and for each metric that a study can ask for.
+SUMMARISED = {
+    "": (
+        *("acc", "mab", "under", "over", "confidence", "n_detectable", "converged", "warned"),
+        *("gamma_rmse", "gamma_bias", "delta_b", "b_bias", "delta_z", "z_bias"),
+    ),
+    "intervals": ("gamma_coverage", "gamma_width", "communality_coverage", "communality_width"),
+    "assignment": ("items_placed", "item_ari"),
+}
 
 
 def check_methods(methods: dict[str, dict[str, Any]]) -> None:
@@ -28,8 +39,37 @@ def check_function(name: str, ours: Collection[str], where: str) -> None:
         raise unknown(where, "function", name, [*ours, "your_file.py:function"])
     try:
         plugins.load(name)
+        plugins.digest(name)
     except ValueError as error:
         raise ValueError(f"{where}: {error}") from error
+    if plugins.is_r(name) and ours is not ESTIMATORS:
+        raise ValueError(f"{where}: only an estimator can be written in R. Write this in Python.")
+
+
+def check_depends(patterns: list[str], where: str) -> None:
+    try:
+        for pattern in patterns:
+            plugins.checksums(pattern)
+    except ValueError as error:
+        raise ValueError(f"{where}.depends: {error}") from error
+
+
+def check_targets(study: dict[str, Any], where: str) -> None:
+    targets, most = study.get("target_mcse", {}), study.get("max_replicates")
+    if most and not targets:
+        raise ValueError(f"{where}.max_replicates needs a target_mcse, such as {{acc: 0.02}}.")
+    if most and most < study["replicates"]:
+        raise ValueError(
+            f"{where}.max_replicates must be at least replicates ({study['replicates']})."
+        )
+    if "cpu_seconds" in targets:
+        raise ValueError(
+            f"{where}.target_mcse: cpu_seconds would make the replicates vary by machine."
+        )
+    if targets and not any(map(plugins.is_plugin, study["metrics"])):
+        known = [name for metric in ["", *study["metrics"]] for name in SUMMARISED[metric]]
+        if strangers := targets.keys() - set(known):
+            raise unknown(f"{where}.target_mcse", "metric", min(strangers), known)
 
 
 def check_cell(generator: str, cell: dict[str, Any], where: str) -> None:
@@ -64,22 +104,36 @@ def check_settings(
 
 
 def _check_names(function: str, known: dict[str, Any], given: dict[str, Any], where: str) -> None:
-    if not plugins.takes_seed(function):
+    if not plugins.takes(function, "seed"):
         raise ValueError(f"{where}: {function} must take a keyword argument `seed`.")
     for name in given:
         if name == "seed":
             raise ValueError(f"{where}.seed: every seed is derived from the top-level `seed`.")
         if name not in known and not plugins.takes_any_setting(function):
             raise unknown(where, "setting", name, known)
+        _check_spelling(given[name], known.get(name), f"{where}.{name}")
     for name, default in known.items():
         if default is plugins.REQUIRED and name not in given:
             raise ValueError(f"{where}: {name!r} is missing, and {function} needs it.")
 
 
+def _check_spelling(value: Any, default: Any, where: str) -> None:
+    """Text that was meant as something else, and that a function would take for true."""
+    if not isinstance(value, str) or isinstance(default, str):
+        return
+    if value == "None":
+        raise ValueError(f"{where}: YAML reads None as text. Write null for the default.")
+    if re.fullmatch(r"\d+(:\d+)+", value):
+        raise ValueError(f"{where}: {value} is not a number. List the values, as in [10, 11, 12].")
+    if isinstance(default, bool):
+        raise ValueError(f"{where} must be true or false, not {value!r}.")
+
+
 @cache
 def _check_values(estimator: str, encoded: str, where: str) -> None:
     settings = json.loads(encoded)
-    validate(settings, "settings", where)
+    rules = {name: setting.rule for name, setting in METHODS[estimator].settings.items()}
+    require(settings, {"properties": rules}, where)
     settings = plugins.defaults(estimator) | settings
     for prefix in ("", "fold_"):
         iterations, burn_in = settings.get(f"{prefix}iterations"), settings.get(f"{prefix}burn_in")
@@ -89,7 +143,7 @@ def _check_values(estimator: str, encoded: str, where: str) -> None:
                 f"({iterations}), which include it."
             )
     if iterations := settings.get("iterations"):
-        burn_in = iterations // 2 if settings["burn_in"] is None else settings["burn_in"]
+        burn_in = iterations // 2 if settings.get("burn_in") is None else settings["burn_in"]
         if settings.get("thin", 1) > iterations - burn_in:
             raise ValueError(
                 f"{where}.thin ({settings['thin']}) keeps no draw after the burn-in. Lower it, or "

@@ -7,25 +7,26 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-import yaml
-
 from ordim.study.files import TEMPLATE, read_json
 from ordim.study.spec.schema import unknown, validate, with_defaults
+from ordim.study.spec.yaml_file import read as read
 
 Config = dict[str, Any]
 
 BASE = Path("config/config.yaml")
+STARTED = Path("logs/config.json")  # in a folder of results: the config of the latest run to start
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
-_WORDS = {"null": None, "true": True, "false": False}
+_WORDS = {"null": None, "true": True, "false": False, "True": True, "False": False}
 _TEXTS = {"name", "title", "methods", "data", "items", "key", "sha256"}
+_TEXTS |= {"aims", "depends", "refit", "titles"}
 
 
-def load(files: Sequence[Path] = ()) -> Config:
-    """The config that `snakemake --configfile FILES` would use in this folder."""
+def load(files: Sequence[Path] = (), values: Mapping[str, Any] = {}, root: Path = Path()) -> Config:
+    """The config of `snakemake --configfile FILES --config VALUES`, for a Snakefile in `root`."""
     overrides: Config = {}
-    for file in files:
-        overrides = _merge(overrides, read(file))
-    return resolve(read(BASE if BASE.is_file() else TEMPLATE / BASE), overrides)
+    for content in [*map(read, files), values]:
+        overrides = _merge(overrides, content)
+    return resolve(read(root / BASE if (root / BASE).is_file() else TEMPLATE / BASE), overrides)
 
 
 def recorded(results: Path) -> Config:
@@ -35,14 +36,9 @@ def recorded(results: Path) -> Config:
     raise ValueError(f"{results} holds no finished run. Name a folder such as results/paper.")
 
 
-def read(path: Path) -> Config:
-    try:
-        content = yaml.safe_load(path.read_bytes())
-    except yaml.YAMLError as error:
-        raise ValueError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from error
-    if not isinstance(content, dict):
-        raise ValueError(f"{path} must hold keys and values, such as `name: mine`.")
-    return content
+def latest(results: Path) -> Config:
+    """The same, or that of a later run which has not finished."""
+    return read_json(results / STARTED) or recorded(results)
 
 
 def resolve(base: Config, overrides: Mapping[str, Any]) -> Config:
@@ -54,6 +50,7 @@ def resolve(base: Config, overrides: Mapping[str, Any]) -> Config:
     overrides = _as_meant(overrides)
     config = _without_nulls(_merge(_inherited(_as_meant(base), overrides), overrides))
     for study in _entries(config, "studies").values():
+        _gather_titles(study)
         grid = _part(study, "grid")
         grid.update({axis: [value] for axis, value in grid.items() if not isinstance(value, list)})
     validate(config)
@@ -68,6 +65,23 @@ def resolve(base: Config, overrides: Mapping[str, Any]) -> Config:
 
 def is_questionnaire(study: Mapping[str, Any]) -> bool:
     return study.get("kind") == "questionnaire"
+
+
+def _gather_titles(study: Config) -> None:
+    """Move the titles that stand beside axes and metrics into the study's `titles`."""
+    grid, metrics, titles = _part(study, "grid"), study.get("metrics"), {}
+    for axis, given in _entries(study, "grid").items():
+        if given.keys() == {"title"}:
+            raise ValueError(f"grid.{axis}: 'values' is missing. List them beside the title.")
+        if "values" in given and given.keys() <= {"values", "title"}:
+            grid[axis], titles[axis] = given["values"], given.get("title")
+    for i, given in enumerate(metrics) if isinstance(metrics, list) else []:
+        if isinstance(given, dict):
+            validate(given, "titled_metric", "metrics")
+            study["metrics"][i] = given["metric"]
+            titles[given["metric"].rpartition(":")[2]] = given.get("title")
+    if titles := {name: title for name, title in titles.items() if title}:
+        study["titles"] = _part(study, "titles") | titles
 
 
 def _inherited(base: Config, overrides: Mapping[str, Any]) -> Config:
@@ -115,17 +129,22 @@ def _without_nulls(content: Config) -> Config:
 
 
 def _as_meant(value: Any, key: str = "") -> Any:
-    """Undo two quirks: YAML reads 5e-4 as text, and Snakemake so reads all inside a --config."""
+    """Undo two quirks: YAML reads 1e3 as text, and Snakemake so reads all inside a --config."""
     if isinstance(value, Mapping):
-        return {name: _as_meant(item, name) for name, item in value.items()}
+        return {
+            name: _as_meant(item, key if key == "titles" else name) for name, item in value.items()
+        }
     if isinstance(value, list):
         return [_as_meant(item, key) for item in value]
-    if isinstance(value, date) or (key == "name" and type(value) is int):
+    if isinstance(value, date) or (key in ("name", "titles") and type(value) is int):
         return str(value)
     if not isinstance(value, str) or key in _TEXTS:
         return value
     if _NUMBER.fullmatch(value):
-        return int(value) if value.lstrip("+-").isdigit() else float(value)
+        if value.lstrip("+-").isdigit():
+            return int(value)
+        number = float(value)
+        return int(number) if "e" in value.lower() and number.is_integer() else number
     return _WORDS.get(value, value)
 
 

@@ -2,21 +2,30 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
 
 from ordim.methods import ESTIMATORS
+from ordim.study.code.revisions import GENERATORS
 from ordim.study.spec import plugins
-from ordim.study.spec.checks import check_cell, check_function, check_settings
+from ordim.study.spec.checks import (
+    SUMMARISED,
+    check_cell,
+    check_depends,
+    check_function,
+    check_settings,
+)
 from ordim.study.spec.config import Config, is_questionnaire
 from ordim.study.spec.questionnaire_data import fingerprint
-from ordim.study.spec.schema import unknown
-from ordim.study.spec.task import QUESTIONNAIRE, TRUTH, Task
+from ordim.study.spec.schema import unknown, validate
+from ordim.study.spec.task import QUESTIONNAIRE, TRUTH, Task, derived_seed
 
 RANDOM = "random"  # the scenario that `random_cells` adds
+DEFAULT_METRICS = ["dimension", "errors"]
+_ABOUT = ("title", "depends", "resources")  # a method's keys that are not for its estimator
 _COLUMNS = {
     "method",
     "scenario",
@@ -40,7 +49,22 @@ class Entry:
 
 
 @dataclass(frozen=True)
-class _Cell:
+class Cell:
+    """A point of the design, with each method's first replicate there."""
+
+    first: list[Entry]
+    replicates: int
+
+    def entries(self, replicates: int | None = None) -> list[Entry]:
+        numbers = range(1, (replicates or self.replicates) + 1)
+        return [
+            replace(entry, task=replace(entry.task, replicate=number))
+            for entry, number in product(self.first, numbers)
+        ]
+
+
+@dataclass(frozen=True)
+class _Point:
     design: dict[str, str]
     generator: str
     settings: dict[str, Any]  # of the generator
@@ -48,35 +72,40 @@ class _Cell:
     replicates: int
 
 
-def entries(config: Config, name: str, data_digest: str | None = None) -> list[Entry]:
+def entries(config: Config, name: str) -> list[Entry]:
+    """Those that a study starts with. A `target_mcse` can add more."""
+    return [entry for cell in cells(config, name) for entry in cell.entries()]
+
+
+def cells(config: Config, name: str, data_digest: str | None = None) -> list[Cell]:
     """`data_digest` stands in for the checksum of a questionnaire whose file is not at hand."""
     study, where = config["studies"][name], f"studies.{name}"
     methods = study_methods(config, name)
+    check_depends(study.get("depends", []), where)
     if is_questionnaire(study):
         source, metrics = study, ["describe_run"]
-        cells = [_questionnaire_cell(study, where, data_digest)]
+        points = [_questionnaire_point(study, where, data_digest)]
     else:
-        source, metrics = None, ["measure", *study["metrics"]]
-        for metric in study["metrics"]:
-            check_function(metric, [], f"{where}.metrics")
-        cells = list(_simulation_cells(study, methods, where))
+        source, metrics = None, _metrics(study, where)
+        points = list(_simulation_points(study, methods, config["seed"], where))
     listed = []
-    for cell, (label, method) in product(cells, methods.items()):
-        estimator, settings = method["estimator"], _settings(method, cell)
-        check_settings(estimator, settings, cell.generator, cell.settings, label, where)
-        for replicate in range(1, cell.replicates + 1):
-            task = Task(
-                config["seed"],
-                cell.generator,
-                cell.settings,
-                replicate,
-                estimator,
-                settings,
-                metrics,
-                source,
-            )
-            listed.append(Entry(label, cell.design, task))
+    for point in points:
+        first = []
+        for label, method in methods.items():
+            estimator, settings = method["estimator"], _settings(method, point)
+            check_settings(estimator, settings, point.generator, point.settings, label, where)
+            depends = [*study.get("depends", []), *about(method, "depends", [])]
+            data = (config["seed"], point.generator, point.settings, 1)
+            task = Task(*data, estimator, settings, metrics, source, depends)
+            first.append(Entry(label, point.design, task))
+        listed.append(Cell(first, point.replicates))
     return listed
+
+
+def about(method: dict[str, Any], key: str, default: Any) -> Any:
+    """One of `_ABOUT`, unless the estimator has a setting of that name."""
+    is_setting = key in plugins.estimator_defaults(method["estimator"])
+    return default if is_setting else method.get(key, default)
 
 
 def study_methods(config: Config, name: str) -> dict[str, dict[str, Any]]:
@@ -91,6 +120,10 @@ def study_methods(config: Config, name: str) -> dict[str, dict[str, Any]]:
         own = config["methods"].get(label, {}) | study["settings"].get(label, {})
         methods[label] = {"estimator": label} | {k: v for k, v in own.items() if v is not None}
         check_function(methods[label]["estimator"], ESTIMATORS, f"methods.{label}.estimator")
+        stated = {key: about(methods[label], key, None) for key in _ABOUT}
+        stated = {key: value for key, value in stated.items() if value is not None}
+        validate(stated, "about_method", f"methods.{label}")
+        check_depends(stated.get("depends", []), f"methods.{label}")
     return methods
 
 
@@ -100,38 +133,57 @@ def generating_bounds(generator: str, cell: dict[str, Any]) -> list[list[float]]
         return None
     cell = plugins.defaults(generator) | cell
     sizes, reach = np.unique(cell["categories"]), cell["threshold_range"]
-    if len(sizes) > 1 or cell["skew"] or cell["standardized"]:
+    if len(sizes) > 1 or cell["skew"] or cell["standardized"] or cell["link"] != "probit":
         return None
     return [list(pair) for pair in pairwise(np.linspace(-reach, reach, sizes[0]).tolist())]
 
 
-def _questionnaire_cell(study: dict[str, Any], where: str, data_digest: str | None) -> _Cell:
+def _metrics(study: dict[str, Any], where: str) -> list[str]:
+    for metric in study["metrics"]:
+        check_function(metric, list(filter(None, SUMMARISED)), f"{where}.metrics")
+    return [*DEFAULT_METRICS, *["parameters"] * study.get("fixed_items", False), *study["metrics"]]
+
+
+def _fixed_items(study: dict[str, Any], seed: int, where: str) -> dict[str, int]:
+    """The generator's setting that holds the items' parameters fixed over the replicates."""
+    if not study.get("fixed_items"):
+        return {}
+    if study["random_cells"] or not plugins.takes(study["generator"], "item_seed"):
+        raise ValueError(
+            f"{where}.fixed_items needs a generator that draws its items from an argument "
+            "`item_seed`, and no random cells."
+        )
+    return {"item_seed": derived_seed("items", seed)}
+
+
+def _questionnaire_point(study: dict[str, Any], where: str, data_digest: str | None) -> _Point:
     try:
         settings = fingerprint(study) | ({"data": data_digest} if data_digest else {})
     except ValueError as error:
         raise ValueError(f"{where}.{error}") from error
-    return _Cell({}, QUESTIONNAIRE, settings, {}, study["replicates"])
+    return _Point({}, QUESTIONNAIRE, settings, {}, study["replicates"])
 
 
-def _simulation_cells(
-    study: dict[str, Any], methods: dict[str, dict[str, Any]], where: str
-) -> Iterator[_Cell]:
+def _simulation_points(
+    study: dict[str, Any], methods: dict[str, dict[str, Any]], seed: int, where: str
+) -> Iterator[_Point]:
     generator, grid = study["generator"], study["grid"]
-    check_function(generator, plugins.GENERATORS, f"{where}.generator")
+    check_function(generator, GENERATORS, f"{where}.generator")
     varied = _method_axes(study, methods, where)
-    scenarios = _scenarios(study, where)
+    scenarios, items = _scenarios(study, where), _fixed_items(study, seed, where)
     for (scenario, fixed), values in product(scenarios.items(), product(*grid.values())):
         point = dict(zip(grid, values, strict=True))
         design = {"scenario": scenario} if scenario else {}
         design |= {axis: _text(value) for axis, value in point.items()}
         of_methods = {axis: point.pop(axis) for axis in varied}
         if fixed is None:
-            yield _Cell(design, "random_cell", {}, of_methods, study["random_cells"])
+            yield _Point(design, "random_cell", {}, of_methods, study["random_cells"])
         else:
-            settings = {key: value for key, value in (fixed | point).items() if value is not None}
+            given = items | fixed | point
+            settings = {key: value for key, value in given.items() if value is not None}
             place = f"{where}.scenarios.{scenario}" if scenario else f"{where}.grid"
             check_cell(generator, settings, place)
-            yield _Cell(design, generator, settings, of_methods, study["replicates"])
+            yield _Point(design, generator, settings, of_methods, study["replicates"])
 
 
 def _method_axes(
@@ -171,10 +223,10 @@ def _scenarios(study: dict[str, Any], where: str) -> dict[str, dict[str, Any] | 
     return scenarios or {"": {}}
 
 
-def _settings(method: dict[str, Any], cell: _Cell) -> dict[str, Any]:
+def _settings(method: dict[str, Any], cell: _Point) -> dict[str, Any]:
     known = plugins.estimator_defaults(method["estimator"])
     varied = {name: value for name, value in cell.varied.items() if name in known or name in method}
-    settings = method | varied | {"estimator": None}
+    settings = method | varied | {key: None for key in ("estimator", *_ABOUT) if key not in known}
     if settings.get("threshold_bounds") == TRUTH and cell.generator != QUESTIONNAIRE:
         settings["threshold_bounds"] = generating_bounds(cell.generator, cell.settings)
     return {name: value for name, value in settings.items() if value is not None}

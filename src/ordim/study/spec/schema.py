@@ -32,6 +32,7 @@ _RULES = {
     "exclusiveMaximum": "be less than {}",
     "minItems": "list at least {}",
     "maxItems": "list at most {}",
+    "minProperties": "name at least {}",
     "uniqueItems": "list each value once",
     "pattern": "be named with letters, digits, _, . and - only",
     "not": "have names with no dot, other than fits, logs and tables",
@@ -49,6 +50,10 @@ def validate(content: Any, definition: str | None = None, where: str = "") -> No
     rules = schema()
     if definition:
         rules = {"$defs": rules["$defs"], **rules["$defs"][definition]}
+    require(content, rules, where)
+
+
+def require(content: Any, rules: dict[str, Any], where: str) -> None:
     errors = _Validator(rules).iter_errors(content)
     # A misspelt key also makes a required one go missing, and is the more useful of the two.
     if error := min(errors, key=lambda error: error.validator == "required", default=None):

@@ -1,0 +1,1 @@
+"""What a stored fit knows of the code that made it."""

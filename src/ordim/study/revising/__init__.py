@@ -1,0 +1,1 @@
+"""Whether changed code still gives the same results: the work of `ordim revise`."""
