@@ -3,15 +3,28 @@ from ordim.study.files import PACKAGE
 
 # Restyling a table or a figure draws it again.
 DRAWING_CODE = [
+    PACKAGE / "methods.py",
     *PACKAGE.glob("report/*.py"),
     *(path for path in PACKAGE.glob("report/studies/**/*.*") if path.suffix != ".pyc"),
 ]
+
+# The user's exhibits, and what they may import from beside them. A missing file is no input: the
+# report says that it is missing.
+OWN_CODE = sorted(
+    {
+        path
+        for study in schedule.config["studies"].values()
+        for name in study.get("exhibits") or []
+        for path in Path(name.rpartition(":")[0]).expanduser().parent.glob("*.py")
+    }
+)
 
 
 rule render:
     input:
         rules.record.output,
         DRAWING_CODE,
+        OWN_CODE,
     output:
         report_outputs(schedule.config),
         [

@@ -8,7 +8,7 @@ import pytest
 from ordim.cli.main import main
 from ordim.report.studies.outputs import report_outputs, study_outputs
 from ordim.report.studies.render import render
-from tests.report.studies.invented import FAILED, add_study, plausible
+from tests.report.studies.invented import FAILED, add_study, amend, plausible
 
 RESULTS = Path("results/mine")
 CELL = {"n": [200], "q": [40], "k0": [2]}
@@ -29,6 +29,7 @@ def test_the_command_writes_what_it_promised_and_the_same_again(capsys, monkeypa
 
     title = "<b>50% of $x</b> 性格"
     add_study(RESULTS, "recovery", "selection", CELL, {"coss": {}}, measure, title=title)
+    amend(RESULTS / "config.json", reproduction=True)
     assert main(["render", str(RESULTS)]) == 0
     assert "Table 1: results/mine/tables/recovery.md" in capsys.readouterr().out
     config, first = json.loads((RESULTS / "config.json").read_text()), files()
@@ -46,6 +47,63 @@ def test_the_command_writes_what_it_promised_and_the_same_again(capsys, monkeypa
     monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")  # another day, for whatever would print one
     main(["render", str(RESULTS)])
     assert files() == first
+
+
+@pytest.mark.parametrize(
+    ("config", "reproduction"),
+    [
+        ({"name": "mine"}, False),
+        ({"name": "quick"}, True),
+        ({"name": "paper", "reproduction": False}, False),
+        ({"name": "mine", "reproduction": True}, True),
+    ],
+)
+def test_only_a_reproduction_speaks_of_the_paper(config, reproduction):
+    add_study(RESULTS, "recovery", "recovery", CELL, {"coss": {}}, lambda *_: FAILED)
+    amend(RESULTS / "config.json", **config)
+    lines = render(RESULTS, Path("figures"), pdf=False)
+    text = (RESULTS / "report.md").read_text() + " ".join(lines)
+    assert {word in text for word in ("claims", "paper", "Table 1")} == {reproduction}
+    assert ("ADEMP" in text) != reproduction
+
+
+def test_the_ademp_report_gives_the_design_and_the_replicates_needed():
+    def measure(method, cell, replicate):
+        spread = 2 if cell["n"] == 50 else 1
+        return {"k_true": 2, "k_hat": 2 + replicate % 2, "loss": spread * (replicate % 2)}
+
+    methods = {"mine": {"estimator": "my.py:fit", "ridge": 2, "title": "Mine", "depends": ["a.R"]}}
+    spec = {"aims": "Does ridge help?", "target_mcse": {"loss": 0.1}, "generator": "my.py:draw"}
+    add_study(RESULTS, "s", "selection", {"n": [50, 99]}, methods, measure, **spec)
+    render(RESULTS, Path("figures"), pdf=False)
+    text = (RESULTS / "report.md").read_text()
+    assert re.findall("### (.*)", text) == [
+        *("Aims", "Data-generating mechanisms", "Estimands", "Methods", "Performance measures"),
+        "Results",
+    ]
+    assert "Does ridge help?" in text and "come from my.py:draw" in text
+    assert "| n | 50; 99 |" in text and "| Mine | mine | my.py:fit | ridge = 2 |" in text
+    # A variance over the goal's square: (4/3) / 0.1² for 0, 2, 0, 2, and 0.25 / 0.01² for a half.
+    assert "| 0.5774 | 0.1 (target) | 134 |" in text
+    assert "| 25.0% | 1% | 2,500 |" in text
+
+
+def test_doubts_failed_metrics_and_warnings_reach_the_report():
+    def measure(method, cell, replicate):
+        row = {"k_true": 2, "k_hat": 2, "metric_errors": '{"m.py:cover": "KeyError: 7"}'}
+        return row | {"warned": 1, "warnings": f"R-hat is 1.{replicate}."} if replicate > 1 else row
+
+    add_study(RESULTS, "s", "selection", CELL, {"m": {}}, measure)
+    amend(RESULTS / "s/study.json", doubts=["Replicates are identical."])
+    render(RESULTS, Path("figures"), pdf=False)
+    text = (RESULTS / "report.md").read_text()
+    assert "## S\n\nReplicates are identical." in text
+    assert all("are identical." in path.read_text() for path in RESULTS.glob("tables/*"))
+    assert "| S | m | m.py:cover | KeyError: 7 | 4 |" in text
+    assert "| S | m | R-hat is 1.2. | 3 |" in text
+    table = (RESULTS / "tables/s.md").read_text()
+    assert "m.py:cover failed in 4 of 4 fits by m" in table
+    assert "with a warning: 3 of 4 fits by m" in table
 
 
 def test_a_fit_that_two_studies_share_is_counted_once():

@@ -1,5 +1,7 @@
-"""What a run cost, where it ran, and which of its fits failed."""
+"""What a run cost, where it ran, and what failed or warned."""
 
+import re
+from collections import Counter
 from collections.abc import Sequence
 
 import pandas as pd
@@ -10,23 +12,42 @@ from ordim.report.studies.exhibits.table import Block, Column, Table, stub_colum
 from ordim.report.studies.results import Study
 
 LISTED_FAILURES = 30
+LISTED_WARNINGS = 10
+
+Causes = Counter[tuple[str, ...]]
 
 
 def accounts(studies: Sequence[Study]) -> Section:
-    columns = ["method", "key", "status", "error", "fit_cpu_seconds", "cpu", "versions"]
-    rows = pd.concat(study.rows[columns].assign(study=study.name) for study in studies)
+    columns = ["key", "status", "fit_cpu_seconds", "cpu", "versions"]
+    rows = pd.concat(study.rows[columns] for study in studies)
     costs = Table(
         "Fits and CPU time.",
         stub_columns("Study") + [Column(name) for name in ("Fits", "Failed", "CPU-hours")],
         [
-            Block("", [_cost(study.name, study.rows) for study in studies]),
+            Block("", [_cost(study.title, study.rows) for study in studies]),
             Block("", [_cost("All", rows)]),
         ],
         notes=["A fit that serves several criteria or several studies is counted once."],
     )
     parts: list[Part] = [costs]
-    failed = rows[rows["status"] != "ok"]
-    parts.append(_failures(failed) if len(failed) else "No fit failed.")
+    failed, unmeasured = Causes(), Causes()
+    for study in studies:
+        causes = study.rows.loc[study.rows["status"] != "ok", ["method", "status", "error"]]
+        for method, *cause in causes.fillna("").to_numpy():
+            failed[study.title, study.method_name(method), *cause] += 1
+        for (method, *cause), count in study.metric_errors.items():
+            unmeasured[study.title, study.method_name(method), *cause] += count
+    if failed:
+        note = "Each study's replicates.csv names them, and ordim replay runs one again."
+        parts.append(_causes("Why fits failed.", ["Status", "Message"], failed, note))
+    else:
+        parts.append("No fit failed.")
+    if unmeasured:
+        note = "These fits count in every other metric."
+        parts.append(_causes("Why metrics failed.", ["Metric", "Message"], unmeasured, note))
+    if warned := _warnings(studies):
+        note = "Of warnings that differ only in their numbers, the first is shown."
+        parts.append(_causes("The commonest warnings.", ["Warning"], warned, note, LISTED_WARNINGS))
     machines = rows[["cpu", "versions"]].dropna().drop_duplicates().to_numpy()
     parts += [f"Run on {cpu}, with {versions}." for cpu, versions in machines]
     return Section("Cost and failures", parts)
@@ -37,12 +58,21 @@ def _cost(name: str, rows: pd.DataFrame) -> list[str]:
     return [name, f"{len(fits):,}", f"{failed:,}", number(fits["fit_cpu_seconds"].sum() / 3600)]
 
 
-def _failures(failed: pd.DataFrame) -> Table:
-    causes = failed.groupby(["study", "method", "status", "error"], sort=False, dropna=False).size()
-    rows = [[*map(str, cause), str(count)] for cause, count in causes.items()]
-    notes = ["Each study's replicates.csv names them, and ordim replay runs one again."]
-    if len(rows) > LISTED_FAILURES:
-        notes.insert(0, f"{counted(len(rows) - LISTED_FAILURES, 'more cause')} not shown.")
-    columns = [*stub_columns("Study", "Method", "Status", "Message"), Column("Fits")]
-    blocks = [Block("", rows[:LISTED_FAILURES])]
-    return Table("Why fits failed.", columns, blocks, notes=notes, prose=True)
+def _warnings(studies: Sequence[Study]) -> Causes:
+    warned, first = Causes(), dict[tuple[str, ...], str]()
+    for study in studies:
+        for method, text in study.rows.reindex(columns=["method", "warnings"]).dropna().to_numpy():
+            source = study.title, study.method_name(method)
+            for warning in dict.fromkeys(text.splitlines()):
+                kind = *source, re.sub(r"\d[\d.,]*", "0", warning)
+                warned[*source, first.setdefault(kind, warning)] += 1
+    return warned
+
+
+def _causes(
+    caption: str, headings: list[str], causes: Causes, note: str, limit: int = LISTED_FAILURES
+) -> Table:
+    rows = [[*map(str, cause), f"{count:,}"] for cause, count in causes.most_common(limit)]
+    notes = [f"{counted(len(causes) - limit, 'rarer one')} not shown."] * (len(causes) > limit)
+    columns = [*stub_columns("Study", "Method", *headings), Column("Fits")]
+    return Table(caption, columns, [Block("", rows)], notes=[*notes, note], prose=True)

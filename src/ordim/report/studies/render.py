@@ -4,23 +4,28 @@ import os
 import shutil
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from dataclasses import replace
 from pathlib import Path
-from typing import TypeGuard
+from typing import Any, TypeGuard
 
 import matplotlib
 
 from ordim.report.studies.accounts import accounts
+from ordim.report.studies.ademp import ademp
 from ordim.report.studies.exhibits.booklet import booklet
 from ordim.report.studies.exhibits.figure import Plot
+from ordim.report.studies.exhibits.measures import cpu_table
 from ordim.report.studies.exhibits.page import Part, Section, html_page, markdown_page
 from ordim.report.studies.exhibits.table import Table, to_latex, to_markdown
+from ordim.report.studies.kinds.parameters import parameters
 from ordim.report.studies.kinds.questionnaire import questionnaire
 from ordim.report.studies.kinds.recovery import comparison, recovery, sensitivity
 from ordim.report.studies.kinds.selection import selection
 from ordim.report.studies.kinds.stress import stress
+from ordim.report.studies.own import own_exhibits, topic
 from ordim.report.studies.reproduction.matching import Matched
 from ordim.report.studies.reproduction.sections import findings
-from ordim.report.studies.results import Study, load_studies
+from ordim.report.studies.results import Study, load_config, load_studies
 from ordim.report.style import STYLE
 from ordim.study.files import write_bytes, write_text
 
@@ -33,20 +38,28 @@ KINDS: dict[str, Callable[[Study], Iterator[Table | Plot]]] = {
     "questionnaire": questionnaire,
 }
 COMPARISON = "published"  # the name of the files that set our results beside the paper's
+SHIPPED_RUNS = ("paper", "quick")
+SHIPPED_STUDIES = ("recovery", "oracle_comparison", "selection", "stress", "sensitivity", "ipip")
+LAST_TOPICS = ("mcse", "more", "more-mcse", "cpu")
 
 
 def render(results: Path, figures: Path, pdf: bool = True) -> list[str]:
     """Write everything, and return the lines that tell a user where it is."""
     studies = load_studies(results)
-    matched, tables = Matched(studies), results / "tables"
+    matched = Matched(studies if _is_reproduction(load_config(results)) else [])
+    tables, exhibits, problems = results / "tables", {}, {}
     with matplotlib.rc_context({**matplotlib.rcParamsDefault, **STYLE}):
-        exhibits = {study.name: list(KINDS[study.spec["kind"]](study)) for study in studies}
+        for study in studies:
+            own, problems[study.name] = own_exhibits(study)
+            exhibits[study.name] = exhibits_of(study, own)
         sections = list(findings(matched)) if matched.studies else []
         if compared := [p for s in sections for p in s.parts + s.details if _is_exhibit(p)]:
             exhibits.setdefault(COMPARISON, []).extend(compared)
         images = _write(exhibits, results, figures)
 
-    sections += [_section(study, exhibits[study.name], bool(sections)) for study in studies]
+    for study in studies:
+        shipped = bool(matched.studies) and study.name in SHIPPED_STUDIES
+        sections.append(_section(study, exhibits[study.name], problems[study.name], shipped))
     sections += [accounts(studies)] if studies else []
     title = f"{'Reproduction report' if matched.studies else 'Results'}: {results.resolve().name}"
     write_text(results / "report.html", html_page(title, sections))
@@ -61,21 +74,51 @@ def render(results: Path, figures: Path, pdf: bool = True) -> list[str]:
             (results / "tables.pdf").unlink(missing_ok=True)
             lines.append(f"pdflatex could not make one PDF of them: {error}")
     lines.append(f"The report: {results / 'report.html'}")
-    if "recovery" in exhibits:
+    if "recovery" in matched.studies:
         lines.append(f"Table 1: {tables / 'recovery.md'} and {tables / 'recovery.tex'}")
+    for study in studies:
+        lines += [f"{study.name}: {line}" for line in problems[study.name]]
     return lines
+
+
+def exhibits_of(study: Study, own: Sequence[Table | Plot] = ()) -> list[Table | Plot]:
+    """All of a study's tables and figures, each with any doubts about its rows."""
+    shown = [*KINDS[study.spec["kind"]](study), *parameters(study), *own, cpu_table(study)]
+    shown.sort(key=lambda e: LAST_TOPICS.index(e.topic) if e.topic in LAST_TOPICS else -1)
+    if not study.doubts:
+        return shown
+    return [
+        replace(exhibit, notes=[*study.doubts, *exhibit.notes])
+        if isinstance(exhibit, Table)
+        else replace(exhibit, caption=" ".join([exhibit.caption, *study.doubts]))
+        for exhibit in shown
+    ]
+
+
+def _is_reproduction(config: Mapping[str, Any]) -> bool:
+    stated = config.get("reproduction")
+    return config.get("name") in SHIPPED_RUNS if stated is None else stated
 
 
 def _is_exhibit(part: Part) -> TypeGuard[Table | Plot]:
     return isinstance(part, Plot) or (isinstance(part, Table) and not part.prose)
 
 
-def _section(study: Study, shown: Sequence[Table | Plot], compared: bool) -> Section:
-    """The short report has a study's main tables, unless the comparison speaks for them."""
-    brief = not compared or study.spec["kind"] in ("selection", "stress", "sensitivity")
-    main = [e for e in shown if brief and isinstance(e, Table) and not e.topic]
-    others = sorted((e for e in shown if e not in main), key=lambda e: e.topic in ("mcse", "cpu"))
-    return Section(study.title, [*main], [*others])
+def _section(
+    study: Study, shown: Sequence[Table | Plot], problems: list[str], shipped: bool
+) -> Section:
+    """In a reproduction, the short report leaves out what the comparison speaks for."""
+    opening: list[Part] = [*study.doubts, *problems]
+    if shipped:
+        brief = study.spec["kind"] in ("selection", "stress", "sensitivity")
+        main: list[Table | Plot] = [
+            e for e in shown if brief and isinstance(e, Table) and not e.topic
+        ]
+        main += [e for e in shown if e.topic in map(topic, study.spec.get("exhibits") or [])]
+    else:
+        opening += ademp(study)
+        main = [e for e in shown if e.topic not in LAST_TOPICS]
+    return Section(study.title, [*opening, *main], [e for e in shown if e not in main])
 
 
 def _write(

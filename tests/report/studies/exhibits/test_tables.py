@@ -15,7 +15,7 @@ from ordim.report.studies.exhibits.table import (
     to_markdown,
 )
 
-AWKWARD = r'[a] <b> & 100% $x_1$ #{} \input{none} ~^| "q" é γ RMSE'
+AWKWARD = r'[a] <b> & 100% $x_1$ #{} \input{none} ~^| "q" é γ RMSE λ₂ BB′ †'
 
 
 def numbered(rows, columns, block=8, group=4):
@@ -52,8 +52,15 @@ def test_a_table_that_takes_two_pages_shares_its_rows_evenly():
     assert [page.count("row ") for page in pages] == [25, 25, 0]
 
 
+def test_a_page_that_starts_within_a_block_repeats_its_title():
+    blocks = [Block(title, [["row"]] * 30) for title in ("first", "", "second")]
+    pages = to_latex(Table("", stub_columns("Name"), blocks), "x").split(r"\end{table}")
+    assert ["first" in page for page in pages[:3]] == [True, True, False]
+
+
 def test_text_stays_text_beside_symbols():
     assert as_latex("Δ_B of a_b at n = 5") == r"$\Delta_B$ of a\_b at $n$ = 5"
+    assert as_latex("λ₂ in λόγος") == r"$\lambda$$_2$ in λόγος"
     assert as_html("Δ_B <i>") == "Δ<sub>B</sub> &lt;i&gt;"
     assert as_markdown("a|b Δ_B") == r"a\|b Δ_B"
 
@@ -61,6 +68,7 @@ def test_text_stays_text_beside_symbols():
 def test_rounding_neither_signs_a_zero_nor_hides_a_miss():
     assert [number(-0.0004), number(-0.0006), number(float("nan"))] == ["0.000", "−0.001", "–"]
     assert [percent(899 / 900), percent(1), percent(1 / 900)] == ["99.9%", "100%", "0.1%"]
+    assert [percent(0.9996), percent(0.0004)] == [">99.9%", "<0.1%"]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")

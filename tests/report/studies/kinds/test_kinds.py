@@ -9,17 +9,15 @@ from ordim.report.studies.exhibits.table import Table
 from ordim.report.studies.render import KINDS
 from ordim.report.studies.results import load_studies
 from tests.report.studies.as_published import add_ipip, add_table
-from tests.report.studies.invented import FAILED, ORACLE, add_study, plausible, questionnaire_run
-
-
-def shown(folder, form, topic=""):
-    (study,) = load_studies(folder)
-    exhibits = KINDS[study.spec["kind"]](study)
-    return [e for e in exhibits if isinstance(e, form) and e.topic == topic]
-
-
-def rows_of(table):
-    return [row for block in table.blocks for row in block.rows]
+from tests.report.studies.invented import (
+    FAILED,
+    ORACLE,
+    add_study,
+    plausible,
+    questionnaire_run,
+    rows_of,
+    shown,
+)
 
 
 def test_table_1_has_the_papers_layout(tmp_path):
@@ -34,7 +32,7 @@ def test_table_1_has_the_papers_layout(tmp_path):
         ["Δ_Z", "1.487"],
         ["Acc", "16%"],
     ]
-    assert "Oracle: coss is given the interval" in table.notes[-1]
+    assert "Oracle: COSS is given the interval" in table.notes[-1]
 
 
 def test_a_comparison_counts_failures_and_shows_plugin_metrics(tmp_path):
@@ -46,30 +44,28 @@ def test_a_comparison_counts_failures_and_shows_plugin_metrics(tmp_path):
     methods = {"mine": {}, "gibbs": ORACLE}
     add_study(tmp_path, "s", "comparison", {"n": [50], "skew": [0, 1]}, methods, measure)
     (table,) = shown(tmp_path, Table)
-    assert [column.name for column in table.columns[2:]] == ["skew = 0", "skew = 1"]
+    assert [column.name for column in table.columns[2:]] == ["Skew = 0", "Skew = 1"]
     assert rows_of(table) == [
-        ["mine", "Acc", "100%", "100%"],
-        ["", "MAB", "0.000", "0.000"],
-        ["", "coverage", "2.500", "1.000"],
+        ["mine", "Acc", "100%", "100% [1]"],
+        ["", "MAB", "0.000", "0.000 [1]"],
+        ["", "coverage", "2.500", "1.000 [1]"],
         ["", "Failed", "0", "3"],
-        ["gibbs", "Acc", "–", "–"],
-        ["", "MAB", "–", "–"],
-        ["", "coverage", "2.500", "2.500"],
+        ["Gibbs", "coverage", "2.500", "2.500"],
     ]
     notes = " ".join(table.notes)
-    assert "gibbs is given the true dimension" in notes
-    assert "entries: mine 3 of 8 fits" in notes
-    assert "not converged: gibbs 8 of 8 fits" in notes
+    assert "Gibbs is given the true dimension" in notes
+    assert "entries: 3 of 8 fits by mine" in notes
+    assert "not converged: 8 of 8 fits by Gibbs" in notes
 
 
 def test_an_oracle_on_an_axis_is_noted(tmp_path):
     add_study(tmp_path, "s", "sensitivity", {"threshold_bounds": ["truth", "null"]}, {"coss": {}})
     (table,) = shown(tmp_path, Table)
-    assert [row[1] for row in rows_of(table)] == ["truth", "null"]
-    assert "Oracle: where threshold_bounds is truth" in table.notes[-1]
+    assert [row[1] for row in rows_of(table)] == ["known", "none"]
+    assert "Oracle: where Threshold bounds = known" in table.notes[-1]
 
 
-def test_figure_1_shows_the_frequencies_with_the_papers_methods_first(tmp_path):
+def test_figure_1_shows_the_frequencies_and_calls_none_of_them_the_papers(tmp_path):
     methods = {"bic_n": {}, "aic": {}}
     add_study(tmp_path, "s", "selection", {"k0": [3]}, methods, replicates=40)
     (plot,) = shown(tmp_path, Plot)
@@ -82,8 +78,8 @@ def test_figure_1_shows_the_frequencies_with_the_papers_methods_first(tmp_path):
         if (count := text.get_text()).isdigit() and count != "0"
     }
     counts = pd.read_csv(tmp_path / "s/frequencies.csv").set_index(["method", "n_dimensions"])
-    assert drawn == counts["count"].to_dict()
-    assert rows == ["aic", "", "bic_n"]
+    assert drawn == counts["count"].rename({"aic": "AIC", "bic_n": "BIC (log n)"}).to_dict()
+    assert all(text.get_text().isdigit() for text in panel.texts)
     assert {columns[frame.get_x()] for frame in panel.patches} == {3}
 
 
@@ -96,7 +92,7 @@ def test_stress_keeps_under_and_over_apart_and_bins_confidence(tmp_path):
     right, wrong = shown(tmp_path, Table)
     assert rows_of(right) == [["easy", "4", "100"], ["Random cells", "4", "25"]]
     assert rows_of(wrong) == [["easy", "0", "0"], ["Random cells", "50", "25"]]
-    assert [row[0] for row in rows_of(shown(tmp_path, Table, "cpu")[0])] == ["easy", "random"]
+    assert [row[0] for row in rows_of(shown(tmp_path, Table, "cpu")[0])] == ["easy", "Random cells"]
     assert shown(tmp_path, Table, "confidence")[0].blocks[0].rows == [
         ["m", "50% to 70%", "3", "50%", "0%"],
         ["m", "90% to 99%", "1", "90%", "100%"],
@@ -111,7 +107,7 @@ def test_a_table_of_times_says_when_processors_differ(tmp_path, other):
     add_study(tmp_path, "s", "recovery", {"n": [50]}, {"old": {}, "new": {}}, measure)
     (table,) = shown(tmp_path, Table, "cpu")
     mixed = ["Timed on different processors: old on a CPU; new on a slower CPU."]
-    assert table.notes[1:] == ([] if other == "a CPU" else mixed)
+    assert table.notes[2:] == ([] if other == "a CPU" else mixed)
 
 
 def test_the_main_methods_keep_their_colours_from_figure_to_figure(tmp_path):
@@ -127,9 +123,9 @@ def test_the_main_methods_keep_their_colours_from_figure_to_figure(tmp_path):
 
 def test_the_ipip_outputs_follow_the_runs(tmp_path):
     add_ipip(tmp_path, replicates=25)
-    assert rows_of(shown(tmp_path, Table)[0]) == [["coss", "5", "25", "100%"]]
+    assert rows_of(shown(tmp_path, Table)[0]) == [["COSS", "5", "25", "100%"]]
     titles = [panel.get_title() for panel in shown(tmp_path, Plot)[0].figure.axes]
-    assert titles == [f"coss, run {run}" for run in (1, 5, 10, 15, 20, 25)]
+    assert titles == [f"COSS, run {run}" for run in (1, 5, 10, 15, 20, 25)]
     assert rows_of(shown(tmp_path, Table, "loadings")[0])[0][:3] == ["N", "0.87 (I1)", "0.97 (I6)"]
     top = rows_of(shown(tmp_path, Table, "top-items")[0])
     assert top[4] == ["", "I156 (N−)", "1.06", "Rarely get irritated."]
@@ -151,11 +147,12 @@ def test_every_item_has_a_primary_loading(tmp_path, spec, k):
     [
         ({}, plausible),
         ({"n": [50]}, lambda *_: FAILED),
+        ({"n": [50]}, lambda *_: {"metric_errors": '{"measure": "ValueError: shapes"}'}),
         ({"scenario": ["a", "random"], "loadings": ["[0.3, 0.6]", "[1, 2]"]}, plausible),
         ({"k0": [0, 9]}, lambda m, cell, r: {"k_true": cell["k0"], "k_hat": 30 * (m == "b")}),
         ({"q": [5, 6]}, lambda m, cell, r: FAILED if m == "b" else plausible(m, cell, r)),
     ],
-    ids=["no axis", "all failed", "text axes", "far off", "one method failed"],
+    ids=["no axis", "all failed", "none measured", "text axes", "far off", "one method failed"],
 )
 def test_any_grid_has_a_main_table_and_figure(tmp_path, kind, grid, measure):
     add_study(tmp_path, "s", kind, grid, {"a": {}, "b": {}}, measure, replicates=1)

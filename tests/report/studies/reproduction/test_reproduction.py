@@ -7,7 +7,7 @@ from scipy.stats import hypergeom
 from ordim.report.studies.reproduction import ipip, numbers
 from ordim.report.studies.reproduction.claims import CLAIMS
 from ordim.report.studies.reproduction.matching import Design, Matched, fisher, published
-from ordim.report.studies.reproduction.verdicts import Check, verdict
+from ordim.report.studies.reproduction.verdicts import Check, judge, verdict
 from ordim.report.studies.results import load_studies
 from tests.report.studies.as_published import SPREAD, add_ipip, add_table
 from tests.report.studies.invented import add_study
@@ -20,7 +20,7 @@ def matched(folder):
 
 
 def verdicts(run, source):
-    return [verdict(list(claim.checks(run))) for claim in CLAIMS[source]]
+    return [judge(claim, run)[0] for claim in CLAIMS[source]]
 
 
 def test_the_papers_own_numbers_pass_every_yardstick_and_claim(tmp_path):
@@ -34,8 +34,8 @@ def test_the_papers_own_numbers_pass_every_yardstick_and_claim(tmp_path):
     assert numbers.disagreements(compared) is None
     assert {row[-1] for row in numbers.yardsticks(run, compared).blocks[0].rows} == {"met"}
     assert set(verdicts(run, "Table 1") + verdicts(run, "The IPIP-NEO")) == {"reproduced"}
-    assert verdicts(run, "Table 2") == [*["reproduced"] * 2, "not tested", *["reproduced"] * 2]
-    assert set(verdicts(run, "Figure 1")) == {"not tested"}
+    assert verdicts(run, "Table 2") == ["reproduced"] * 4
+    assert set(verdicts(run, "Figure 1")) == {"not tested", "cannot be tested"}
     assert ipip.agreement(ipip.primary_loadings(run.ipip, "coss"))["shared"].tolist() == [5] * 5
 
 
@@ -90,7 +90,7 @@ def test_a_three_dimensional_ipip_fails_its_claims(tmp_path):
 def test_the_claims_of_figure_1_follow_the_choices(tmp_path, as_told):
     # Each method's miss, and in how many of ten replicates it makes it at n = 500 and n = 1000.
     told = {"coss": (0, 0, 0), "aic": (1, 2, 0), "bic": (-1, 9, 4), "dic": (4, 10, 10)}
-    told |= {"waic": (1, 5, 2), "cv": (4, 10, 10), "cv_1se": (1, 4, 1)}
+    told |= {"waic": (1, 6, 2), "cv": (4, 10, 10), "cv_1se": (1, 4, 1)}
     otherwise = dict.fromkeys(told, (0, 0, 0)) | {"coss": (1, 9, 9), "aic": (1, 5, 5)}
 
     def measure(method, cell, replicate):
@@ -100,21 +100,61 @@ def test_the_claims_of_figure_1_follow_the_choices(tmp_path, as_told):
         return {"k_true": 3, "k_hat": 3 + miss * wrong, "cpu_seconds": seconds}
 
     grid = {"n": [500, 1000], "q": [40], "k0": [3]}
-    add_study(tmp_path, "selection", "selection", grid, {m: {} for m in told}, measure, 10)
+    methods = {m: {"iterations": 500, "fold_iterations": 500} for m in told}
+    add_study(tmp_path, "selection", "selection", grid, methods, measure, 10)
     expected = "reproduced" if as_told else "not reproduced"
-    assert set(verdicts(matched(tmp_path), "Figure 1")) == {expected}
+    found = verdicts(matched(tmp_path), "Figure 1")
+    assert found == [*[expected] * 9, *["cannot be tested"] * 2, expected]
 
 
-def test_times_from_different_processors_are_not_compared(tmp_path):
+def claim_on(word):
+    (claim,) = (c for claims in CLAIMS.values() for c in claims if word in c.statement)
+    return claim
+
+
+def test_costs_are_compared_at_equal_lengths_and_on_one_processor(tmp_path):
     def measure(method, cell, replicate):
-        moved = method == "aic" and cell["n"] == 1000
+        moved = method != "coss" and cell["n"] == 1000
         return {"k_true": 3, "k_hat": 3, "cpu": "a slower CPU" if moved else "a CPU"}
 
     grid = {"n": [500, 1000], "q": [40], "k0": [3]}
-    add_study(tmp_path, "selection", "selection", grid, {"coss": {}, "aic": {}}, measure)
-    (cost,) = (claim for claim in CLAIMS["Figure 1"] if "costs" in claim.statement)
-    checks = list(cost.checks(matched(tmp_path)))
-    assert [check.evidence for check in checks] == ["(500, 40, 3) CPU 3.6 s, aic 3.6 s"]
+    criteria = {"estimator": "criteria", "iterations": 2000}
+    methods = {
+        "coss": {},
+        "aic": criteria,
+        "cv": criteria,
+        "bic": criteria | {"iterations": 20_000},
+    }
+    add_study(tmp_path, "selection", "selection", grid, methods, measure)
+    checks = claim_on("costs").checks(matched(tmp_path))
+    assert [(check.holds, check.evidence.partition(", from")[0]) for check in checks] == [
+        (True, "(500, 40, 3) AIC 10.0 times"),
+        (False, "(500, 40, 3) BIC 1.0 times"),
+        (True, "(500, 40, 3) CV 40.0 times"),
+    ]
+
+
+@pytest.mark.parametrize(("under", "expected"), [(0, "reproduced"), (6, "not reproduced")])
+def test_a_lean_is_judged_by_the_direction_of_the_misses(tmp_path, under, expected):
+    def measure(method, cell, replicate):
+        miss = (replicate <= 9) - (replicate > 25 - under)
+        return {"k_true": 3, "k_hat": 3 + miss * (cell["q"] == 40)}
+
+    grid = {"n": [500], "q": [40, 60, 80], "k0": [3]}
+    add_study(tmp_path, "selection", "selection", grid, {"waic": {}}, measure, 25)
+    found, evidence = judge(claim_on("WAIC leans"), matched(tmp_path))
+    assert found == expected and f"too many in 9 of 75 and too few in {under}" in evidence
+
+
+def test_mhrm_has_one_claim_and_the_probit_fit_stands_beside_it(tmp_path):
+    def measure(method, cell, replicate):
+        errors = {"coss": 0.1, "mhrm": 0.2, "mhrm_probit": 0.125}
+        return {"k_true": 2, "k_hat": 2, "gamma_rmse": errors[method]}
+
+    grid, methods = {"n": [400], "q": [40], "k0": [2]}, {"coss": {}, "mhrm": {}, "mhrm_probit": {}}
+    add_study(tmp_path, "oracle_comparison", "comparison", grid, methods, measure)
+    found, evidence = judge(claim_on("MH-RM"), matched(tmp_path))
+    assert found == "reproduced" and "the ratio is 0.80" in evidence
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,6 @@
 """A figure with its caption, and what the studies' figures have in common."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ordim.report.studies.exhibits.labels import as_mathtext
+from ordim.report.studies.results import Study
 from ordim.report.style import GREY, INK, MARKERS, PALETTE
 
 WIDTH = 7.0  # inches: a page's text, so that type prints at its own size
@@ -48,6 +50,10 @@ def panels(
     return figure, figure.subplots(rows, columns, squeeze=False, **sharing)
 
 
+def legend_of_methods(figure: Figure, study: Study, handles: dict[str, Any]) -> None:
+    legend_above(figure, {study.method_name(m): handles[m] for m in study.methods if m in handles})
+
+
 def nothing_to_draw(reason: str) -> Plot:
     figure, axes = panels(1, 1, height=0.6)
     axes[0, 0].set_axis_off()
@@ -75,7 +81,8 @@ def method_style(method: str, methods: Sequence[str]) -> dict[str, Any]:
 def legend_above(figure: Figure, handles: dict[str, Any]) -> None:
     labels = [as_mathtext(label) for label in handles]
     fitting = int(figure.get_figwidth() / (0.6 + 0.06 * max(map(len, labels))))
-    figure.legend(handles.values(), labels, loc="outside upper center", ncols=max(fitting, 1))
+    columns = math.ceil(len(labels) / math.ceil(len(labels) / max(fitting, 1)))  # even rows
+    figure.legend(handles.values(), labels, loc="outside upper center", ncols=columns)
 
 
 def heatmap(

@@ -1,35 +1,32 @@
-"""What metrics, axes and numbers are called, and how their symbols are set in each format."""
+"""How numbers are written, and how symbols are set in each format."""
 
 import html
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 
 from ordim.report import escaping
-from ordim.report.studies.results import Cell
+from ordim.report.studies.names import METRICS
 from ordim.report.wording import ABSENT as ABSENT
 from ordim.report.wording import counted as counted
 from ordim.report.wording import number as number
 
-METRICS = {  # in the order of the paper's tables
-    "gamma_rmse": "γ RMSE",
-    "delta_b": "Δ_B",
-    "delta_z": "Δ_Z",
-    "acc": "Acc",
-    "mab": "MAB",
-    "gamma_bias": "γ bias",
-    "b_bias": "B bias",
-    "z_bias": "Z bias",
+_GREEK = {
+    letter: "\\"
+    + (str.title if letter.isupper() else str.lower)(
+        unicodedata.name(letter).split()[-1].replace("LAMDA", "LAMBDA")
+    )
+    for letter in "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ"
 }
-AXES = {"k0": "K₀", "spike_variance": "θ₀"}
-
 _MATH = {
     "Δ_B": r"\Delta_B",
     "Δ_Z": r"\Delta_Z",
     "K₀": "K_0",
     "θ₀": r"\theta_0",
-    "γ": r"\gamma",
-    "κ": r"\kappa",
+    **{digit: f"_{i}" for i, digit in enumerate("₀₁₂₃₄₅₆₇₈₉")},
+    "′": "'",
+    "†": r"^\dagger",
     "−": "-",
     "±": r"\pm",
     "×": r"\times",
@@ -37,30 +34,35 @@ _MATH = {
     "≤": r"\leq",
 }
 _SUBSCRIPTED = {"Δ_B": "Δ<sub>B</sub>", "Δ_Z": "Δ<sub>Z</sub>"}
-_SYMBOL = re.compile(f"({'|'.join(_MATH)}|\\b[nq](?= = ))")
-
-
-def metric_name(metric: str) -> str:
-    return METRICS.get(metric, metric)
-
-
-def axis_name(axis: str) -> str:
-    return AXES.get(axis, axis)
-
-
-def cell_name(cell: Cell) -> str:
-    return ", ".join(v if axis == "scenario" else f"{axis_name(axis)} = {v}" for axis, v in cell)
+# A Greek letter is a symbol where it stands alone, and text within a Greek word.
+_SYMBOL = re.compile(
+    f"({'|'.join(_MATH)}|(?<![Ά-ώ])[{''.join(_GREEK)}](?![Ά-ώ])|\\b[nq](?= = | is ))"
+)
 
 
 def percent(share: float) -> str:
     """Whole percents, but never 100% or 0% for a share that is not."""
     if math.isnan(share):
         return ABSENT
+    if 0 < min(share, 1 - share) <= 0.0005:
+        return "<0.1%" if share < 0.5 else ">99.9%"
     return f"{share:.1%}" if 0 < min(share, 1 - share) < 0.01 else f"{share:.0%}"
 
 
+def is_share(metric: str) -> bool:
+    return metric in METRICS and METRICS[metric].share
+
+
 def metric_value(metric: str, value: float) -> str:
-    return percent(value) if metric == "acc" else number(value)
+    return percent(value) if is_share(metric) else number(value)
+
+
+def decimals(values: Iterable[float]) -> int:
+    """Three, or what shows the largest value to about three digits if it is large or small."""
+    largest = max((abs(value) for value in values if math.isfinite(value)), default=0)
+    if largest == 0 or 0.1 <= largest < 10:
+        return 3
+    return min(max(2 - math.floor(math.log10(largest)), 1), 10)
 
 
 def listed(words: Iterable[str]) -> str:
@@ -87,7 +89,7 @@ def as_mathtext(text: str) -> str:
 
 
 def _math(symbol: str) -> str:
-    return f"${_MATH.get(symbol, symbol)}$"
+    return f"${(_MATH | _GREEK).get(symbol, symbol)}$"
 
 
 def _set(text: str, escape: Callable[[str], str], symbol: Callable[[str], str]) -> str:

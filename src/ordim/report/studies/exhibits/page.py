@@ -15,6 +15,10 @@ from ordim.report.studies.exhibits.table import Table, to_markdown
 Part = str | Table | Plot
 
 
+class Heading(str):
+    """The title of a part of a section."""
+
+
 @dataclass(frozen=True)
 class Section:
     title: str
@@ -27,6 +31,7 @@ def html_page(title: str, sections: Sequence[Section]) -> str:
     environment.filters["text"] = lambda text: Markup(as_html(text))
     environment.filters["base64"] = lambda content: b64encode(content).decode()
     environment.tests["plot"] = lambda part: isinstance(part, Plot)
+    environment.tests["heading"] = lambda part: isinstance(part, Heading)
     return environment.get_template("page.html").render(title=title, sections=sections)
 
 
@@ -43,6 +48,8 @@ def markdown_page(title: str, sections: Sequence[Section], images: Mapping[Plot,
             if isinstance(part, Plot):
                 caption = as_markdown(part.caption)
                 paragraphs += [f"![{caption}]({quote(images[part])})", caption]
+            elif isinstance(part, Heading):
+                paragraphs.append(f"### {as_markdown(part)}")
             else:
                 paragraphs.append(as_markdown(part) if isinstance(part, str) else to_markdown(part))
     return "\n\n".join(paragraph.strip() for paragraph in paragraphs) + "\n"

@@ -13,6 +13,7 @@ T = TypeVar("T")
 # What one page takes before the type gets too small to read: under about 7 points, on 17 cm.
 PAGE_CHARACTERS = 135
 PAGE_ROWS = 44
+LONG_NOTES = 900  # characters: these take the page's width, even under a narrow table
 
 
 class Column(NamedTuple):
@@ -67,7 +68,8 @@ def to_markdown(table: Table) -> str:
 
 def to_latex(table: Table, label: str) -> str:
     """Floats that need booktabs and graphicx alone, one for each page that the table takes."""
-    floats = []
+    floats, notes = [], " ".join(table.notes)
+    least = r"\linewidth" if len(notes) > LONG_NOTES else r".6\linewidth"
     for page, part in enumerate(_pages(table)):
         caption = rf"\caption{{{as_latex(table.caption)}}}\label{{tab:{label}}}"
         if page:
@@ -85,8 +87,8 @@ def to_latex(table: Table, label: str) -> str:
             r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}{%",
             *_tabular(part),
             r"}}}\usebox0\par\smallskip",
-            r"\parbox{\ifdim\wd0<.6\linewidth.6\linewidth\else\wd0\fi}{\scriptsize\raggedright",
-            rf"{as_latex(' '.join(table.notes))}}}",
+            rf"\parbox{{\ifdim\wd0<{least}{least}\else\wd0\fi}}{{\scriptsize\raggedright",
+            rf"{as_latex(notes)}}}",
             r"\end{table}",
         ]
     return "\n".join(floats) + "\n"
@@ -136,7 +138,11 @@ def _pages(table: Table) -> Iterator[Table]:
     ]
     for across in _pack(spans, lambda span: sum(widths[j] for j in span), room):
         kept = stub + [j for span in across for j in span]
+        title = ""
         for down in _pack(blocks, lambda block: len(block.rows) + bool(block.title), PAGE_ROWS):
+            # A page that starts under an earlier page's title repeats it.
+            down[:1] = [Block(block.title or title, block.rows) for block in down[:1]]
+            title = next((block.title for block in reversed(down) if block.title), "")
             yield replace(
                 table,
                 columns=[table.columns[j] for j in kept],

@@ -1,16 +1,26 @@
 """Runs on a real questionnaire: the five outputs of the paper's section 5."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 from matplotlib.ticker import MaxNLocator
 
 from ordim.report.studies.exhibits.figure import Plot, nothing_to_draw, panels
-from ordim.report.studies.exhibits.labels import as_mathtext, counted, number, percent
-from ordim.report.studies.exhibits.layout import cpu_table, run_notes
+from ordim.report.studies.exhibits.labels import as_mathtext, counted, number
+from ordim.report.studies.exhibits.measures import (
+    Form,
+    added,
+    added_metrics,
+    more,
+    with_errors,
+    written,
+)
+from ordim.report.studies.exhibits.notes import meanings, run_notes
 from ordim.report.studies.exhibits.table import PAGE_CHARACTERS, Block, Column, Table, stub_columns
-from ordim.report.studies.results import Study
+from ordim.report.studies.results import Measured, Study
 from ordim.report.style import BLUE, INK
 from ordim.study.measures.questionnaire import QUANTILES, Run, match_key
 from ordim.study.spec.questionnaire_data import KeyedItem, read_key
@@ -23,7 +33,7 @@ PER_LINE = 10
 class Shown(NamedTuple):
     """The run that stands for a method: its first with the dimension that it chose most often."""
 
-    method: str
+    name: str
     replicate: int
     run: Run
     keyed: list[KeyedItem | None]
@@ -54,7 +64,8 @@ class Shown(NamedTuple):
 
 
 def questionnaire(study: Study) -> Iterator[Table | Plot]:
-    yield _dimensions_table(study)
+    yield from with_errors(study, partial(_dimensions_table, study))
+    yield from added(study)
     traces = [plot for method in study.methods if (plot := _trace_plot(study, method))]
     yield from traces or [nothing_to_draw("No run has a trace of its dimension.")]
     shown = [run for method in study.methods if (run := shown_run(study, method))]
@@ -62,32 +73,47 @@ def questionnaire(study: Study) -> Iterator[Table | Plot]:
     yield from (_top_items_table(study, run) for run in shown)
     if scored := [run for run in shown if run.run.score_quantiles.size]:
         yield _violin_plot(study, scored)
-    yield cpu_table(study)
+    yield from more(study, added_metrics(study))
+
+
+def described(study: Study, method: str) -> pd.DataFrame:
+    """The runs that succeeded, and that could then be described."""
+    fits = study.fits(method, study.cells).reindex(columns=["replicate", "n_dimensions", "details"])
+    return fits.dropna()
 
 
 def runs_of(study: Study, method: str) -> dict[int, Run]:
-    fits = study.fits(method, study.cells)
+    fits = described(study, method)
     return {fit.replicate: Run.from_json(fit.details) for fit in fits.itertuples()}
 
 
 def shown_run(study: Study, method: str) -> Shown | None:
-    fits = study.fits(method, study.cells)
+    fits = described(study, method)
     if fits.empty:
         return None
     fit = fits[fits["n_dimensions"] == fits["n_dimensions"].mode()[0]].iloc[0]
     run = Run.from_json(fit["details"])
     keyed = match_key(run.items, read_key(study.spec))
-    return Shown(method, fit["replicate"], run, keyed) if run.loadings.size else None
+    return (
+        Shown(study.method_name(method), fit["replicate"], run, keyed)
+        if run.loadings.size
+        else None
+    )
 
 
-def _dimensions_table(study: Study) -> Table:
+def _dimensions_table(study: Study, form: Form) -> Table:
+    def share(runs: int, total: int) -> str:
+        p = runs / total
+        return written(Measured(p, (p * (1 - p) / total) ** 0.5, total), total, form, None)
+
     blocks = []
     for method in study.methods:
-        chosen = [fit.n_dimensions for fit in study.fits(method, study.cells).itertuples()]
+        chosen = described(study, method)["n_dimensions"].tolist()
         counts = {number(k, 0): chosen.count(k) for k in sorted(set(chosen))}
         counts["Failed"] = study.failures(method, study.cells)
         total = sum(counts.values())
-        rows = [[method, k, str(runs), percent(runs / total)] for k, runs in counts.items() if runs]
+        name = study.method_name(method)
+        rows = [[name, k, str(runs), share(runs, total)] for k, runs in counts.items() if runs]
         blocks.append(Block("", rows))
     sizes = study.rows[["n_respondents", "n_items"]].dropna().astype(int).to_numpy()
     notes = [
@@ -98,7 +124,7 @@ def _dimensions_table(study: Study) -> Table:
         f"{study.title}: the dimension selected in independent runs.",
         stub_columns("Method") + [Column(name) for name in ("Dimension", "Runs", "Share")],
         blocks,
-        notes=notes + run_notes(study, study.methods),
+        notes=notes + meanings(study, study.methods, []) + run_notes(study, study.methods, []),
     )
 
 
@@ -106,7 +132,7 @@ def _trace_plot(study: Study, method: str) -> Plot | None:
     runs = {replicate: run for replicate, run in runs_of(study, method).items() if run.trace.size}
     if not runs:
         return None
-    replicates = list(runs)
+    replicates, name = list(runs), study.method_name(method)
     if len(runs) > TRACES:  # of 25, the paper's: 1, 5, 10, 15, 20 and 25
         later = np.ceil(np.linspace(0, len(runs), TRACES)[1:]).astype(int)
         replicates = [replicates[0], *(replicates[place - 1] for place in later)]
@@ -116,16 +142,17 @@ def _trace_plot(study: Study, method: str) -> Plot | None:
     for panel, replicate in zip(axes.flat, replicates, strict=False):
         run = runs[replicate]
         panel.step(np.arange(len(run.trace)) * run.trace_step, run.trace, where="post", lw=1)
-        panel.set_title(as_mathtext(f"{method}, run {replicate}"))
+        panel.set_title(as_mathtext(f"{name}, run {replicate}"))
         panel.yaxis.set_major_locator(MaxNLocator(6, integer=True))
         panel.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+        panel.xaxis.set_major_formatter("{x:,.0f}")
         panel.grid(axis="y")
     axes[0, 0].set_ylim(-0.3, max(runs[replicate].trace.max() for replicate in replicates) + 1)
     for panel in axes.flat[len(replicates) :]:
         panel.set_axis_off()
     figure.supxlabel("Sweep", size=9)
     figure.supylabel("Active columns", size=9)
-    caption = f"{study.title}: the active columns of {method}, burn-in included."
+    caption = f"{study.title}: the active columns of {name}, burn-in included."
     fits = study.fits(method, study.cells).set_index("replicate")["n_dimensions"]
     if all(runs[replicate].trace.min() > fits[replicate] for replicate in replicates):
         caption += " It detects more dimensions than it selects, and counts the others as minor."
@@ -152,7 +179,7 @@ def _loadings_table(study: Study, shown: Shown) -> Table:
         padded, starts = entries + [""] * width, range(0, len(entries), width)
         blocks.append(Block("", [["" if i else trait, *padded[i : i + width]] for i in starts]))
     return Table(
-        f"{study.title}: each item's primary loading, by {shown.method}.",
+        f"{study.title}: each item's primary loading, by {shown.name}.",
         stub_columns("Trait") + [Column("", "Loading (item)", "l")] * width,
         blocks,
         notes=[shown.note, *["The other items are shown on their strongest trait."] * bool(others)],
@@ -172,7 +199,7 @@ def _top_items_table(study: Study, shown: Shown) -> Table:
         for k, trait in enumerate(shown.run.traits)
     ]
     return Table(
-        f"{study.title}: the items with the largest loadings on each trait, by {shown.method}.",
+        f"{study.title}: the items with the largest loadings on each trait, by {shown.name}.",
         [*stub_columns("Trait", "Item"), Column("Loading"), Column("Text", align="l")],
         blocks,
         stub=3,
@@ -183,7 +210,7 @@ def _top_items_table(study: Study, shown: Shown) -> Table:
 
 def _violin_plot(study: Study, shown: list[Shown]) -> Plot:
     figure, axes = panels(len(shown), 1, height=2.3 * len(shown), sharey=True)
-    for panel, (method, replicate, run, _) in zip(axes.flat, shown, strict=True):
+    for panel, (name, replicate, run, _) in zip(axes.flat, shown, strict=True):
         places = np.arange(len(run.traits))
         # Evenly spaced quantiles have the density of the scores themselves.
         violins = panel.violinplot(run.score_quantiles, places, showextrema=False, widths=0.8)
@@ -195,7 +222,7 @@ def _violin_plot(study: Study, shown: list[Shown]) -> Plot:
         panel.vlines(places, low, high, color=INK, lw=3)
         panel.plot(places, median, "o", color="white", markeredgecolor=INK)
         panel.set_xticks(places, map(as_mathtext, run.traits))
-        panel.set(title=as_mathtext(f"{method}, run {replicate}"), ylabel="Score")
+        panel.set(title=as_mathtext(f"{name}, run {replicate}"), ylabel="Score")
         panel.grid(axis="y")
     caption = (
         f"{study.title}: the respondents' posterior mean scores, with medians and quartiles. The "

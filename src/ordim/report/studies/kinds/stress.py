@@ -1,6 +1,7 @@
 """Choosing the dimension in hard cases: accuracy, the direction of the errors, and confidence."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -10,20 +11,28 @@ from ordim.report.studies.exhibits.figure import (
     WIDTH,
     Plot,
     heatmap,
-    legend_above,
+    legend_of_methods,
     method_style,
     panels,
 )
-from ordim.report.studies.exhibits.labels import cell_name, percent
-from ordim.report.studies.exhibits.layout import cpu_table, run_notes
+from ordim.report.studies.exhibits.labels import percent
+from ordim.report.studies.exhibits.measures import (
+    Form,
+    added,
+    added_metrics,
+    entry,
+    more,
+    with_errors,
+)
+from ordim.report.studies.exhibits.notes import figure_caption, meanings, run_notes
 from ordim.report.studies.exhibits.table import Block, Column, Table, stub_columns
 from ordim.report.studies.results import Cell, Study
 from ordim.report.style import GREY
 
 RANDOM = ("scenario", "random")
-OUTCOMES = {"Right": "Blues", "Under": "Oranges", "Over": "Purples"}
+OUTCOMES = {"acc": ("Right", "Blues"), "under": ("Under", "Oranges"), "over": ("Over", "Purples")}
 CONFIDENCE_EDGES = (0, 0.5, 0.7, 0.9, 0.99, 1)
-SCENARIO = "Scenario (n, q, K₀)"
+SIZES = ("n", "q", "k0")
 
 Lines = dict[str, list[Cell]]  # the name of each row, and the cells that it pools
 
@@ -35,91 +44,89 @@ def stress(study: Study) -> Iterator[Table | Plot]:
     totals = {"All named scenarios": named} if len(named) > 1 else {}
     totals |= {_name(study, cell): [cell] for cell in random}
     blocks = [block for block in (lines, totals) if block]
-    yield _accuracy_table(study, blocks)
-    yield _errors_table(study, blocks)
+    yield from with_errors(study, partial(_accuracy_table, study, blocks))
+    yield from with_errors(study, partial(_errors_table, study, blocks))
+    yield from added(study)
     yield _plot(study, {**lines, **({"": []} if lines and totals else {}), **totals})
     stated = _confidence(study, {"Random cells": random, "Named scenarios": named})
     if not stated.empty:
         yield _confidence_table(study, stated)
         yield _confidence_plot(study, stated)
-    yield cpu_table(study)
+    yield from more(study, [*OUTCOMES, *added_metrics(study)])
 
 
-def outcomes(misses: pd.Series) -> list[float]:
-    """The shares that are right, under and over. NaN where there is no fit."""
-    return [(misses == 0).mean(), (misses < 0).mean(), (misses > 0).mean()]
+def _sizes(study: Study) -> dict[str, str]:
+    return {
+        scenario["name"]: f" ({', '.join(str(scenario[size]) for size in SIZES)})"
+        for scenario in study.spec.get("scenarios") or []
+        if scenario.keys() >= {*SIZES} and not {*SIZES} & {*study.axes}
+    }
 
 
 def _name(study: Study, cell: Cell) -> str:
-    titles = {"random": "Random cells"}
-    for scenario in study.spec.get("scenarios") or []:
-        title = scenario.get("title") or scenario["name"]
-        if {"n", "q", "k0"} <= scenario.keys():
-            title += f" ({scenario['n']}, {scenario['q']}, {scenario['k0']})"
-        titles[scenario["name"]] = title
-    if len(set(titles.values())) < len(titles):
-        titles = {}
-    named = tuple((axis, titles.get(v, v) if axis == "scenario" else v) for axis, v in cell)
-    return cell_name(named) or "All"
+    return (study.cell_name(cell) or "All") + _sizes(study).get(dict(cell).get("scenario", ""), "")
 
 
-def _accuracy_table(study: Study, blocks: list[Lines]) -> Table:
+def _stub(study: Study) -> list[Column]:
+    return stub_columns("Scenario" + " (n, q, K₀)" * bool(_sizes(study)))
+
+
+def _accuracy_table(study: Study, blocks: list[Lines], form: Form) -> Table:
     def row(name: str, cells: list[Cell]) -> list[str]:
-        first = study.methods[0]
-        fits = len(study.fits(first, cells)) + study.failures(first, cells)
-        return [name, str(fits), *(_percents(study, method, cells)[0] for method in study.methods)]
+        entries = [entry(study, m, cells, "acc", form).replace("%", "") for m in study.methods]
+        return [name, f"{study.replicates(cells):,}", *entries]
 
     return Table(
-        f"{study.title}: the percentage of fits that chose the right dimension.",
-        [*stub_columns(SCENARIO), *map(Column, ["Fits", *study.methods])],
+        f"{study.title}: the percentage of replicates in which the true dimension was chosen.",
+        [*_stub(study), *map(Column, ["Replicates", *map(study.method_name, study.methods)])],
         [Block("", [row(*line) for line in block.items()]) for block in blocks],
         stub=2,
-        notes=["Every method sees the same data sets.", *run_notes(study, study.methods)],
+        notes=[
+            "Every method sees the same data sets.",
+            *meanings(study, study.methods, [], SIZES if _sizes(study) else ()),
+            *run_notes(study, study.methods, ["acc"]),
+        ],
     )
 
 
-def _errors_table(study: Study, blocks: list[Lines]) -> Table:
+def _errors_table(study: Study, blocks: list[Lines], form: Form) -> Table:
     failing = [method for method in study.methods if study.failures(method, study.cells)]
-    columns = stub_columns(SCENARIO)
+    columns, metrics = _stub(study), ["under", "over"]
     for method in study.methods:
-        names = ["Under", "Over", *["Failed"] * (method in failing)]
-        columns += [Column(name, method) for name in names]
+        names = [*map(study.metric_name, metrics), *["Failed"] * (method in failing)]
+        columns += [Column(name, study.method_name(method)) for name in names]
 
     def row(name: str, cells: list[Cell]) -> list[str]:
         entries = [name]
         for method in study.methods:
-            entries += _percents(study, method, cells)[1:]
+            entries += [entry(study, method, cells, m, form).replace("%", "") for m in metrics]
             entries += [str(study.failures(method, cells))] * (method in failing)
         return entries
 
     return Table(
-        f"{study.title}: the percentage that chose too few dimensions (under) and too many (over).",
+        f"{study.title}: the percentage with too few dimensions (under) and too many (over).",
         columns,
         [Block("", [row(*line) for line in block.items()]) for block in blocks],
-        notes=["Failed is a number of fits."] * bool(failing) + run_notes(study, study.methods),
+        notes=["Failed is a number of fits."] * bool(failing)
+        + run_notes(study, study.methods, metrics),
     )
-
-
-def _percents(study: Study, method: str, cells: list[Cell]) -> list[str]:
-    return [_bare_percent(share) for share in outcomes(study.misses(method, cells))]
 
 
 def _plot(study: Study, lines: Lines) -> Plot:
-    shares = np.array(
-        [[outcomes(study.misses(m, cells)) for m in study.methods] for cells in lines.values()]
-    )
-    width = max(WIDTH, 0.3 + 0.06 * max(map(len, lines)) + 0.72 * len(study.methods))
-    height = 0.5 + 0.2 * len(lines) + 0.07 * max(map(len, study.methods))
+    names = [study.method_name(method) for method in study.methods]
+    width = max(WIDTH, 0.3 + 0.06 * max(map(len, lines)) + 0.78 * len(names))
+    height = 0.5 + 0.2 * len(lines) + 0.07 * max(map(len, names))
     figure, axes = panels(1, len(OUTCOMES), height, width)
-    for i, (outcome, colours) in enumerate(OUTCOMES.items()):
-        texts = np.vectorize(_bare_percent)(shares[..., i])
-        heatmap(axes[0, i], shares[..., i], texts, [] if i else [*lines], study.methods, colours)
+    for i, (metric, (outcome, colours)) in enumerate(OUTCOMES.items()):
+        found = [[study.pooled(m, line, metric) for m in study.methods] for line in lines.values()]
+        shares = np.array([[share.value if share else np.nan for share in row] for row in found])
+        texts = np.vectorize(_bare_percent)(shares)
+        heatmap(axes[0, i], shares, texts, [] if i else [*lines], names, colours)
         axes[0, i].set_title(f"{outcome} (%)")
         axes[0, i].tick_params(axis="x", rotation=90)
-    caption = (
-        f"{study.title}: right choices of the dimension, with under- and over-selection apart."
-    )
-    return Plot(" ".join([caption, *run_notes(study, study.methods)]), figure)
+    subject = "how often the dimension chosen was right, too small (under) and too large (over)."
+    subject += " Brackets give (n, q, K₀)." * bool(_sizes(study))
+    return Plot(figure_caption(study, subject, ["acc"]), figure)
 
 
 def _confidence(study: Study, sets: Lines) -> pd.DataFrame:
@@ -127,10 +134,9 @@ def _confidence(study: Study, sets: Lines) -> pd.DataFrame:
     bands = []
     for name, cells in sets.items():
         for method in study.methods:
-            stated = (
-                study.fits(method, cells).reindex(columns=["confidence"])["confidence"].dropna()
-            )
-            right = study.misses(method, cells)[stated.index] == 0
+            misses = study.misses(method, cells)
+            stated = study.rows.reindex(misses.index, columns=["confidence"])["confidence"].dropna()
+            right = misses[stated.index] == 0
             band = np.digitize(stated, CONFIDENCE_EDGES[1:-1])
             for b in np.unique(band):
                 edges = " to ".join(map(percent, CONFIDENCE_EDGES[b : b + 2]))
@@ -144,7 +150,10 @@ def _confidence_table(study: Study, stated: pd.DataFrame) -> Table:
         Block(
             str(name),
             [
-                [b.method, b.band, str(b.fits), percent(b.stated), percent(b.right / b.fits)]
+                [
+                    study.method_name(b.method),
+                    *(b.band, str(b.fits), percent(b.stated), percent(b.right / b.fits)),
+                ]
                 for b in bands.itertuples()
             ],
         )
@@ -174,14 +183,14 @@ def _confidence_plot(study: Study, stated: pd.DataFrame) -> Plot:
             tests = map(binomtest, bands["right"], bands["fits"])
             limits = np.array([test.proportion_ci(method="wilson") for test in tests])
             panel.vlines(bands["stated"], *limits.T, color=style["color"], lw=0.8)
-            (handles[method],) = panel.plot(
+            (handles[str(method)],) = panel.plot(
                 bands["stated"], bands["right"] / bands["fits"], ls="", markersize=5, **style
             )
         panel.set(title=name, xlabel="Stated confidence", xlim=(0, 1.03), ylim=(-0.03, 1.03))
         panel.xaxis.set_major_formatter(PercentFormatter(1))
         panel.yaxis.set_major_formatter(PercentFormatter(1))
     axes[0, 0].set_ylabel("Share of choices that were right")
-    legend_above(figure, handles)
+    legend_of_methods(figure, study, handles)
     caption = (
         f"{study.title}: stated against actual confidence, with 95% Wilson intervals. A method "
         "below the diagonal is surer than it should be."

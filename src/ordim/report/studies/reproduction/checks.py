@@ -5,8 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from ordim.report.studies.exhibits.labels import METRICS, metric_value, number, percent
-from ordim.report.studies.kinds.questionnaire import Shown, runs_of, shown_run
+from ordim.report.studies.exhibits.labels import metric_value, number, percent
+from ordim.report.studies.kinds.questionnaire import Shown, described, runs_of, shown_run
+from ordim.report.studies.names import METRICS
 from ordim.report.studies.reproduction import ipip
 from ordim.report.studies.reproduction.matching import (
     GRIDS,
@@ -67,11 +68,9 @@ def against(
             own = matched.values(study, method, metric)
             for other in others.split():
                 for design, value in matched.values(study, other, metric).items():
-                    timed = metric == "cpu_seconds"
-                    if timed and not matched.timed_alike(study, (method, other), design):
-                        continue
                     if design in own and where(design):
-                        pair = f"{_said(metric, own[design])}, {other} {_value(metric, value)}"
+                        name = matched.studies[study].method_name(other)
+                        pair = f"{_said(metric, own[design])}, {name} {metric_value(metric, value)}"
                         yield Check(holds(own[design], value), f"{design} {pair}")
 
     return checks
@@ -102,16 +101,67 @@ def small_misses(matched: Matched) -> Iterator[Check]:
     yield from each("recovery", "coss", "mab", lambda v: v <= 2, lambda d: accuracy[d] < 1)(matched)
 
 
-def cv_1se_varies(matched: Matched) -> Iterator[Check]:
-    accuracy = matched.values("selection", "cv_1se", "acc").values()
-    if len(accuracy) > 1:
-        low, high = min(accuracy), max(accuracy)
-        yield Check(round(high - low, 9) >= 0.2, f"Acc from {percent(low)} to {percent(high)}")
+def probit_mhrm(matched: Matched) -> str:
+    own, fair = (
+        matched.values("oracle_comparison", m, "gamma_rmse") for m in ("coss", "mhrm_probit")
+    )
+    ratios = [own[design] / fair[design] for design in own.keys() & fair.keys()]
+    if not ratios:
+        return ""
+    span = f"{min(ratios):.2f} to {max(ratios):.2f}"
+    return f"Against a probit MH-RM, which fits the model of the data, the ratio is {span}."
+
+
+def waic_leans_over(matched: Matched) -> Iterator[Check]:
+    from scipy.stats import binomtest
+
+    series = matched.series("selection", "waic")
+    if series and series.cells:
+        misses = series.study.misses("waic", series.cells.values())
+        over, under = int((misses > 0).sum()), int((misses < 0).sum())
+        p = binomtest(over, over + under, alternative="greater").pvalue if over else 1
+        said = f"too many in {over} of {len(misses)} and too few in {under}, p = {p:.1g}"
+        yield Check(p < LEVEL, said)
+
+
+def cv_1se_readings(matched: Matched) -> str:
+    said = []
+    for rule, reading in {"cv_1se": "candidates", "cv_1se_folds": "folds"}.items():
+        if accuracy := matched.values("selection", rule, "acc").values():
+            span = " to ".join(dict.fromkeys(map(percent, (min(accuracy), max(accuracy)))))
+            said.append(f"With the standard error taken across {reading}, Acc is {span}.")
+    return " ".join(said)
+
+
+def cost_at_equal_lengths(matched: Matched) -> Iterator[Check]:
+    """Each criterion's time, were its chains as long as that of coss."""
+    own = matched.values("selection", "coss", "cpu_seconds")
+    for rule in ("aic", "bic", "dic", "waic", "cv", "cv_1se"):
+        series = matched.series("selection", rule)
+        if series is None:
+            continue
+        study, length = series.study, "fold_iterations" if rule.startswith("cv") else "iterations"
+        for design, seconds in series.values("cpu_seconds").items():
+            cell = series.cells[design]
+            if not own.get(design) or not matched.timed_alike("selection", ("coss", rule), design):
+                continue
+            long, short = (
+                study.setting("coss", cell, "iterations"),
+                study.setting(rule, cell, length),
+            )
+            if long and short:
+                ratio = seconds * long / short / own[design]
+                said = (
+                    f"{design} {study.method_name(rule)} {number(ratio, 1)} times, from "
+                    f"{number(seconds, 1)} s at {short:,} sweeps against "
+                    f"{number(own[design], 1)} s at {long:,}"
+                )
+                yield Check(ratio >= 2, said)
 
 
 def five_dimensions(matched: Matched) -> Iterator[Check]:
     study = matched.ipip
-    if study and len(fits := study.fits("coss", study.cells)):
+    if study and len(fits := described(study, "coss")):
         fives, mode = (fits["n_dimensions"] == 5).sum(), fits["n_dimensions"].mode()[0]
         p = fisher(fives, len(fits), IPIP_DIMENSIONS[5] / REPLICATES)
         yield Check(mode == 5, f"the most frequent is {number(mode, 0)}")
@@ -168,12 +218,5 @@ top_items_of_domain = partial(_by_domain, _top_items)
 scores_centred = partial(_by_domain, _scores)
 
 
-def _value(metric: str, value: float) -> str:
-    if metric == "cpu_seconds":
-        return f"{number(value, 1)} s"
-    return percent(value) if metric in ("under", "over") else metric_value(metric, value)
-
-
 def _said(metric: str, *values: float) -> str:
-    name = "CPU" if metric == "cpu_seconds" else METRICS.get(metric, metric)
-    return f"{name} {' to '.join(_value(metric, value) for value in values)}"
+    return f"{METRICS[metric].title} {' to '.join(metric_value(metric, v) for v in values)}"

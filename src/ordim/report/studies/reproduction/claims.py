@@ -58,24 +58,19 @@ TABLE_1 = [
 TABLE_2 = [
     Claim(
         "Thresholds are as good as those of a Gibbs sampler that knows the dimension.",
-        "γ RMSE is at most 10% above that of gibbs.",
+        "γ RMSE is at most 10% above that of Gibbs.",
         against("oracle_comparison", "coss", "gibbs", "gamma_rmse", lambda a, b: a <= 1.1 * b),
     ),
     Claim(
-        "Thresholds are much better than those of MH-RM (read as a logistic fit, rescaled).",
-        "γ RMSE is at most 3/4 of that of mhrm.",
+        "Thresholds are much better than those of MH-RM.",
+        "γ RMSE is at most 3/4 of that of MH-RM, read as a logistic fit, as the published errors "
+        "suggest.",
         against("oracle_comparison", "coss", "mhrm", "gamma_rmse", lambda a, b: a <= 0.75 * b),
-    ),
-    Claim(
-        "Thresholds are much better than those of MH-RM (read as a probit fit).",
-        "γ RMSE is at most 3/4 of that of mhrm_probit.",
-        against(
-            "oracle_comparison", "coss", "mhrm_probit", "gamma_rmse", lambda a, b: a <= 0.75 * b
-        ),
+        checks.probit_mhrm,
     ),
     Claim(
         "Loadings and scores are no worse than with the dimension known.",
-        "Δ_B and Δ_Z are at most 10% above those of gibbs and of mhrm.",
+        "Δ_B and Δ_Z are at most 10% above those of Gibbs and of MH-RM.",
         against(
             "oracle_comparison", "coss", "gibbs mhrm", "delta_b delta_z", lambda a, b: a <= 1.1 * b
         ),
@@ -105,8 +100,9 @@ FIGURE_1 = [
     ),
     Claim(
         "WAIC leans toward too many dimensions.",
-        "It chooses too many in at least 10% of the replicates.",
-        each("selection", "waic", "over", lambda share: share >= 0.1),
+        "Over all panels it chooses too many more often than too few, by a one-sided sign test at "
+        "1%.",
+        checks.waic_leans_over,
     ),
     Claim(
         "WAIC does so most with fewer respondents.",
@@ -130,31 +126,29 @@ FIGURE_1 = [
     ),
     Claim(
         "With fewer respondents, AIC is less reliable than the adaptive sampler.",
-        "At n = 500 its Acc is below that of coss.",
+        "At n = 500 its Acc is below that of COSS.",
         against("selection", "aic", "coss", "acc", lt, lambda d: d.n == 500),
     ),
     Claim(
         "The one-standard-error rule curbs cross-validation's excess.",
-        "It chooses too many less often than cv does.",
-        against("selection", "cv_1se", "cv", "over", lt),
+        "The paper states neither its candidates nor its standard error, and the outcome turns on "
+        "both.",
+        None,
+        checks.cv_1se_readings,
     ),
     Claim(
         "That rule still depends on the numbers of respondents and items.",
-        "Its Acc differs between panels by 20 points or more.",
-        checks.cv_1se_varies,
+        "As for the claim above.",
+        None,
+        checks.cv_1se_readings,
     ),
     Claim(
         "One adaptive run costs far less than fitting every candidate.",
-        "coss takes at most half the CPU time of each criterion, in the cells where both ran on "
-        "one kind of processor. Here the criteria use short chains of a faster-mixing sampler; "
-        "with chains as long as coss's they would cost more.",
-        against(
-            "selection",
-            "coss",
-            "aic bic dic waic cv cv_1se",
-            "cpu_seconds",
-            lambda a, b: a <= b / 2,
-        ),
+        "With chains as long as that of COSS, each criterion takes at least twice its CPU time, "
+        "where one kind of processor timed both. The criteria ran shorter chains of a sweep that "
+        "costs more and mixes faster. Their times are scaled up in proportion, which overstates "
+        "the work that follows a chain.",
+        checks.cost_at_equal_lengths,
     ),
 ]
 

@@ -4,14 +4,15 @@ import numpy as np
 import pandas as pd
 
 from ordim.report.studies.exhibits.figure import Plot, legend_above, panels, series_style
-from ordim.report.studies.exhibits.labels import ABSENT, number
+from ordim.report.studies.exhibits.labels import ABSENT, as_mathtext, number
 from ordim.report.studies.exhibits.table import Block, Column, Table, stub_columns
-from ordim.report.studies.kinds.questionnaire import TOP_ITEMS, shown_run
+from ordim.report.studies.kinds.questionnaire import TOP_ITEMS, described, shown_run
 from ordim.report.studies.reproduction.matching import IPIP_DIMENSIONS, published
 from ordim.report.studies.results import Study
 from ordim.report.style import GREY
 
 ENTRIES_ACROSS = 12
+DOMAINS = "N is Neuroticism, E Extraversion, O Openness, A Agreeableness and C Conscientiousness."
 CAVEAT = (
     "The paper says neither which 3,000 respondents it took nor how it matched its columns to the "
     "domains. Ours are one run's, rotated toward the key, so a difference has no Monte Carlo error."
@@ -54,8 +55,8 @@ def agreement(loadings: pd.DataFrame) -> pd.DataFrame:
 def dimensions_table(study: Study) -> Table:
     runs = {"The paper": IPIP_DIMENSIONS}
     for method in study.methods:
-        chosen = [int(fit.n_dimensions) for fit in study.fits(method, study.cells).itertuples()]
-        runs[method] = {k: chosen.count(k) for k in chosen}
+        chosen = described(study, method)["n_dimensions"].astype(int).tolist()
+        runs[study.method_name(method)] = {k: chosen.count(k) for k in chosen}
     dimensions = sorted({k for counts in runs.values() for k in counts})
     rows = [[name, *(str(counts.get(k, 0)) for k in dimensions)] for name, counts in runs.items()]
     columns = stub_columns("Runs of") + [Column(str(k), "Dimension") for k in dimensions]
@@ -86,7 +87,7 @@ def agreement_table(loadings: dict[str, pd.DataFrame]) -> Table:
         "the items' mean answers suggests a trait that has absorbed those means."
     )
     caption = "The IPIP-NEO: published primary loadings and ours, by domain."
-    return Table(caption, columns, blocks, notes=[CAVEAT, why])
+    return Table(caption, columns, blocks, notes=[DOMAINS, CAVEAT, why])
 
 
 def every_loading(loadings: dict[str, pd.DataFrame]) -> Table:
@@ -125,7 +126,9 @@ def scatter(loadings: dict[str, pd.DataFrame]) -> Plot:
             (handles[str(domain)],) = panel.plot(
                 items["paper"], items["ours"], ls="", mfc="none", mew=0.8, **series_style(index)
             )
-        panel.set(title=method, xlabel="Published loading")
+        panel.set(title=as_mathtext(method), xlabel="Published loading")
     axes[0, 0].set_ylabel("Our loading")
     legend_above(figure, handles)
-    return Plot("The IPIP-NEO: our primary loadings against the published ones.", figure, "ipip")
+    return Plot(
+        "The IPIP-NEO: our primary loadings against the published ones. " + DOMAINS, figure, "ipip"
+    )

@@ -64,7 +64,7 @@ class Matched:
         if study is None or method not in study.methods:
             return None
         designs = {design: cell for cell in study.cells if (design := _design(study, cell))}
-        cells = {d: cell for d, cell in designs.items() if len(study.fits(method, [cell]))}
+        cells = {d: cell for d, cell in designs.items() if len(study.misses(method, [cell]))}
         return Series(study, method, cells)
 
     def values(self, name: str, method: str, metric: str) -> dict[Design, float]:

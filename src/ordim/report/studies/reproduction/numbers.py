@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ordim.report.studies.exhibits.figure import Plot, legend_above, panels, series_style
-from ordim.report.studies.exhibits.labels import METRICS, as_mathtext, metric_value, number, percent
+from ordim.report.studies.exhibits.labels import as_mathtext, metric_value, number, percent
 from ordim.report.studies.exhibits.table import Block, Column, Table, stub_columns
+from ordim.report.studies.names import PAPERS_METRICS
 from ordim.report.studies.reproduction.matching import (
     REPLICATES,
     Design,
@@ -19,6 +20,7 @@ from ordim.report.studies.reproduction.matching import (
 )
 from ordim.report.style import GREY
 
+METRICS = {metric: known.title for metric, known in PAPERS_METRICS.items()}
 TABLES = {"recovery": "Table 1", "oracle_comparison": "Table 2"}
 ERRORS = ("gamma_rmse", "delta_b", "delta_z")
 TOLERANCE = 0.15
@@ -46,8 +48,8 @@ def compare(matched: Matched, mhrm: str = "mhrm") -> pd.DataFrame:
                 if series and Design(*cell) in series.cells:
                     theirs = dict(zip(entries["metric"], entries["value"], strict=True))
                     rows += _compare_cell(series, Design(*cell), theirs)
-    columns = ["study", "method", "design", "metric", "paper", "ours", "z", "p"]
-    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[4:], float))
+    columns = ["study", "method", "name", "design", "metric", "paper", "ours", "z", "p"]
+    return pd.DataFrame(rows, columns=columns).astype(dict.fromkeys(columns[5:], float))
 
 
 def _compare_cell(series: Series, design: Design, theirs: dict[str, float]) -> Iterator[tuple]:
@@ -70,7 +72,8 @@ def _compare_cell(series: Series, design: Design, theirs: dict[str, float]) -> I
         difference = ours.value - paper
         z = difference / math.sqrt(variance) if variance > 0 else math.nan
         z = 0.0 if difference == 0 else z
-        yield series.study.name, series.method, design, metric, paper, ours.value, z, p
+        name = series.study.method_name(series.method)
+        yield series.study.name, series.method, name, design, metric, paper, ours.value, z, p
 
 
 def agrees(compared: pd.DataFrame) -> pd.Series:
@@ -87,26 +90,28 @@ def yardsticks(matched: Matched, compared: pd.DataFrame) -> Table:
             met = "met" if passed / total >= goal else "missed"
             rows.append([name, f"{passed} of {total}", percent(passed / total), percent(goal), met])
 
-    for (name, method), entries in compared.groupby(["study", "method"], sort=False):
+    for (name, method), entries in compared.groupby(["study", "name"], sort=False):
         errors, accuracy = (agrees(entries[entries["metric"].isin(m)]) for m in (ERRORS, ["acc"]))
         lead = f"{TABLES[name]}, {method}:"
         add(f"{lead} γ RMSE, Δ_B and Δ_Z within 15%", errors.sum(), len(errors), 0.9)
         add(f"{lead} Acc passes Fisher's test at 1%", accuracy.sum(), len(accuracy), 33 / 36)
     notes = ["The goals are this project's own."]
-    for method in ("coss", "calibrated"):
+    for method in ("coss", "calibrated", "parallel_pearson"):
         series = matched.series("recovery", method)
-        if series and series.cells:
+        if series and series.values("acc"):
             cells = series.cells.values()
             misses = series.study.misses(method, cells)
             right, fits = (misses == 0).sum(), len(misses) + series.study.failures(method, cells)
+            name = series.study.method_name(method)
+            said = f"On Table 1's grid {name} chose the true dimension in {right} of {fits}"
             if method == "calibrated":
-                add("Table 1's grid, calibrated: the true dimension", right, fits, 0.99)
-            else:
+                add(f"Table 1's grid, {name}: the true dimension", right, fits, 0.99)
+            elif method == "coss":
                 theirs = compared.query("study == 'recovery' and metric == 'acc'")["paper"].mean()
-                notes.append(
-                    f"On Table 1's grid coss chose the true dimension in {percent(right / fits)} "
-                    f"of the replicates, and in the paper in {percent(theirs)}."
-                )
+                shares = f"{percent(right / fits)}, and in the paper {percent(theirs)}"
+                notes.append(f"{said} replicates ({shares}).")
+            else:
+                notes.append(f"{said} ({percent(right / fits)}).")
     columns = [*stub_columns("Yardstick"), *map(Column, ["Count", "Share", "Goal"])]
     columns += stub_columns("Result")
     return Table("Agreement with the paper.", columns, [Block("", rows)], notes=notes)
@@ -127,16 +132,16 @@ def disagreements(compared: pd.DataFrame) -> Table | None:
                 for row in rows.itertuples()
             ],
         )
-        for (name, method), rows in judged[~agrees(judged)].groupby(["study", "method"], sort=False)
+        for (name, method), rows in judged[~agrees(judged)].groupby(["study", "name"], sort=False)
     ]
     if not blocks:
         return None
-    columns = [*stub_columns("(n, q, K₀)", "Metric"), *map(Column, ["Paper", "Ours", "z", "By"])]
+    columns = [*stub_columns("(n, q, K₀)", "Measure"), *map(Column, ["Paper", "Ours", "z", "By"])]
     return Table("The entries that miss their yardstick.", columns, blocks, 2, [DISTANCE])
 
 
 def side_by_side(compared: pd.DataFrame) -> Iterator[Table]:
-    for (name, method), entries in compared.groupby(["study", "method"], sort=False):
+    for (name, method), entries in compared.groupby(["study", "name"], sort=False):
         present = [metric for metric in METRICS if metric in set(entries["metric"])]
         found = {(r.design, r.metric): (r.paper, r.ours, r.z) for r in entries.itertuples()}
         for biases in (False, True):
@@ -159,7 +164,7 @@ def side_by_side(compared: pd.DataFrame) -> Iterator[Table]:
 def scatter(compared: pd.DataFrame) -> Plot:
     figure, axes = panels(2, 4, height=4.4)
     handles = {}
-    sources = list(compared.groupby(["study", "method"], sort=False))
+    sources = list(compared.groupby(["study", "name"], sort=False))
     for panel, (metric, title) in zip(axes.flat, METRICS.items(), strict=True):
         for index, ((name, method), entries) in enumerate(sources):
             points = entries[entries["metric"] == metric]
@@ -175,6 +180,9 @@ def scatter(compared: pd.DataFrame) -> Plot:
         panel.set(title=as_mathtext(title), xlim=ends, ylim=ends, box_aspect=1)
         panel.locator_params(nbins=3)
         panel.tick_params(labelsize=7)
+        if metric == "acc":
+            panel.xaxis.set_major_formatter("{x:.0%}")
+            panel.yaxis.set_major_formatter("{x:.0%}")
     figure.supxlabel("Published", size=9)
     figure.supylabel("Ours", size=9)
     legend_above(figure, handles)

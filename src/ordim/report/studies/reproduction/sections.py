@@ -14,28 +14,35 @@ PAPER = (
     "Zhou, Tang, Lv and Gao, “An efficient adaptive dimension selection algorithm for "
     "multidimensional probit graded response models”"
 )
+ADDED = (
+    "Every table and figure holds this run's numbers, unless it says “published” or “paper”. The "
+    "paper compares COSS with Gibbs, MH-RM, AIC, BIC, DIC, WAIC, CV and CV-1SE. The other methods, "
+    "and the stress and sensitivity studies, are added here."
+)
 INFERRED = {
     "Categories": "Five, with thresholds uniform on four equal intervals from −3 to 3.",
     "True loadings": "Each trait has one block of neighbouring items, as equal as q allows.",
-    "Threshold prior": "In the simulations, coss and gibbs confine each threshold to the interval "
+    "Threshold prior": "In the simulations, COSS and Gibbs confine each threshold to the interval "
     "that it was drawn from (threshold_bounds: truth). That is knowledge of the truth, which real "
     "data do not offer.",
     "Triangular loadings": "Item j loads on the first j columns, with either sign.",
     "First stick": "Its parameter κ is not given. It is 1 (first_stick).",
     "Δ_B and B bias": "They compare the q × q matrices BB'. The printed B'B changes with rotation, "
     "and is undefined where the dimensions differ.",
-    "Posterior means": "Over the draws at the modal dimension, each aligned by Procrustes.",
+    "Posterior means": "Over the draws at the modal dimension, each aligned by Procrustes. "
+    "Spike columns are left out.",
     "Candidates": "The criteria choose among 1 to 7 dimensions.",
     "Cross-validation": "Held-out respondents' scores are estimated from the answers that are then "
-    "scored. The standard error of cv_1se is the SD across the candidates.",
-    "MH-RM": "mhrm is a logistic fit divided by 1.702. mhrm_probit fits the model of the data.",
+    "scored. The standard error of CV-1SE is the SD across the candidates.",
+    "MH-RM": "A logistic fit, divided by 1.702. MH-RM (probit) fits the model of the data.",
 }
 
 
 def findings(matched: Matched) -> Iterator[Section]:
     """The opening sections: how well the numbers and the claims came out."""
     compared = numbers.compare(matched)
-    opening = [f"This run repeats the studies of {PAPER}. The paper's method is called coss here."]
+    opening = [f"This run repeats the studies of {PAPER}. The paper's method is called COSS here."]
+    opening.append(ADDED)
     if departures := matched.departures():
         opening.append(
             "It does not have the paper's size and settings, so its verdicts say little about the "
@@ -54,7 +61,7 @@ def findings(matched: Matched) -> Iterator[Section]:
     yield _claims(matched)
     if study := matched.ipip:
         section = Section("The IPIP-NEO", [ipip.dimensions_table(study)])
-        loadings = {method: ipip.primary_loadings(study, method) for method in study.methods}
+        loadings = {study.method_name(m): ipip.primary_loadings(study, m) for m in study.methods}
         if loadings := {m: table for m, table in loadings.items() if table["ours"].notna().any()}:
             section.parts.append(ipip.agreement_table(loadings))
             section.details.extend([ipip.scatter(loadings), ipip.every_loading(loadings)])
@@ -82,13 +89,14 @@ def _claims(matched: Matched) -> Section:
     for source, claims in CLAIMS.items():
         rows = []
         for claim in claims:
-            checks = list(claim.checks(matched))
-            verdict = verdicts.verdict(checks)
+            verdict, evidence = verdicts.judge(claim, matched)
             tally[verdict] += 1
-            rows.append([claim.statement, verdict, claim.rule, verdicts.evidence(checks)])
+            rows.append([claim.statement, verdict, claim.rule, evidence])
         blocks.append(Block(source, rows))
     counts = listed(
-        f"{tally[verdict]} {verdict}" for verdict in verdicts.VERDICTS if tally[verdict]
+        f"{tally[verdict]} {'that ' * (verdict == verdicts.UNTESTABLE)}{verdict}"
+        for verdict in verdicts.VERDICTS
+        if tally[verdict]
     )
     columns = stub_columns("Claim", "Verdict", "Check", "Evidence")
     table = Table(f"{tally.total()} claims: {counts}.", columns, blocks, prose=True)

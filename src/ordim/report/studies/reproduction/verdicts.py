@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 from ordim.report.studies.reproduction.matching import Matched
 
-REPRODUCED, PARTLY, NOT_REPRODUCED, NOT_TESTED = VERDICTS = (
+REPRODUCED, PARTLY, NOT_REPRODUCED, NOT_TESTED, UNTESTABLE = VERDICTS = (
     "reproduced",
     "partly reproduced",
     "not reproduced",
     "not tested",
+    "cannot be tested",
 )
 RULE = (
     "Each claim is turned into checks, mostly one for each cell. It is reproduced if at least 90% "
     "of them hold, partly reproduced if at least half do, and otherwise not reproduced. It is not "
-    "tested if this run has none of its cells. The paper's words are seldom exact, so the limits "
-    "in the checks are our reading of them. Cells are written (n, q, K₀)."
+    "tested if this run has none of its cells, and cannot be tested if the verdict would follow "
+    "from settings that we had to guess. The paper's words are seldom exact, so the limits in the "
+    "checks are our reading of them, made with the results in view. Cells are written (n, q, K₀)."
 )
 
 
@@ -27,7 +29,16 @@ class Check(NamedTuple):
 class Claim(NamedTuple):
     statement: str
     rule: str
-    checks: Callable[[Matched], Iterable[Check]]
+    checks: Callable[[Matched], Iterable[Check]] | None  # None where no run could test it
+    aside: Callable[[Matched], str] = lambda _: ""  # evidence that does not enter the verdict
+
+
+def judge(claim: Claim, matched: Matched) -> tuple[str, str]:
+    """The verdict and the evidence."""
+    if claim.checks is None:
+        return UNTESTABLE, claim.aside(matched)
+    checks = list(claim.checks(matched))
+    return verdict(checks), f"{evidence(checks)} {claim.aside(matched)}".strip()
 
 
 def verdict(checks: list[Check]) -> str:
