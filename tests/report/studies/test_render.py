@@ -91,7 +91,12 @@ def test_the_ademp_report_gives_the_design_and_the_replicates_needed():
 def test_doubts_failed_metrics_and_warnings_reach_the_report():
     def measure(method, cell, replicate):
         row = {"k_true": 2, "k_hat": 2, "metric_errors": '{"m.py:cover": "KeyError: 7"}'}
-        return row | {"warned": 1, "warnings": f"R-hat is 1.{replicate}."} if replicate > 1 else row
+        row |= {"warnings": 3}  # as a metric of that name once could
+        return (
+            row | {"warned": 1, "warnings": f'["R-hat is 1.{replicate}."]'}
+            if replicate > 1
+            else row
+        )
 
     add_study(RESULTS, "s", "selection", CELL, {"m": {}}, measure)
     amend(RESULTS / "s/study.json", doubts=["Replicates are identical."])

@@ -1,5 +1,6 @@
 """What a run cost, where it ran, and what failed or warned."""
 
+import json
 import re
 from collections import Counter
 from collections.abc import Sequence
@@ -63,7 +64,8 @@ def _warnings(studies: Sequence[Study]) -> Causes:
     for study in studies:
         for method, text in study.rows.reindex(columns=["method", "warnings"]).dropna().to_numpy():
             source = study.title, study.method_name(method)
-            for warning in dict.fromkeys(text.splitlines()):
+            # In older rows, a user's metric may have this name.
+            for warning in dict.fromkeys(json.loads(text) if text.startswith("[") else []):
                 kind = *source, re.sub(r"\d[\d.,]*", "0", warning)
                 warned[*source, first.setdefault(kind, warning)] += 1
     return warned

@@ -147,7 +147,7 @@ def test_every_item_has_a_primary_loading(tmp_path, spec, k):
     [
         ({}, plausible),
         ({"n": [50]}, lambda *_: FAILED),
-        ({"n": [50]}, lambda *_: {"metric_errors": '{"measure": "ValueError: shapes"}'}),
+        ({"n": [50]}, lambda *_: {"metric_errors": '{"dimension": "ValueError: shapes"}'}),
         ({"scenario": ["a", "random"], "loadings": ["[0.3, 0.6]", "[1, 2]"]}, plausible),
         ({"k0": [0, 9]}, lambda m, cell, r: {"k_true": cell["k0"], "k_hat": 30 * (m == "b")}),
         ({"q": [5, 6]}, lambda m, cell, r: FAILED if m == "b" else plausible(m, cell, r)),
