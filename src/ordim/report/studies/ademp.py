@@ -41,10 +41,10 @@ def ademp(study: Study) -> Iterator[Part]:
 def replicates_needed(study: Study, metric: str, goal: float) -> int | None:
     """In the cell that needs most. An MCSE falls with the square root of the replicates."""
     needs = [
-        study.replicates([cell]) * (found.mcse / goal) ** 2
+        study.replicates([cell]) * (error / goal) ** 2
         for method in study.methods
         for cell in study.cells
-        if (found := study.measured(method, cell, metric)) and 0 < found.mcse < math.inf
+        if 0 < (error := study.precision(method, cell, metric)) < math.inf
     ]
     return max(math.ceil(round(max(needs), 6)), 2) if needs else None
 
@@ -159,8 +159,8 @@ def _performance(study: Study) -> Table:
         "The replicates needed are for the cell and method that need most, and are as uncertain as "
         "the Monte Carlo standard errors (MCSEs) that they come from. Without a target, the goal "
         "is 1% for a share, and otherwise the power of ten below the largest MCSE.",
-        f"{ABSENT} marks a measure that did not vary, or had one replicate: that tells nothing of "
-        "the number needed. A share near 50% needs 2,500 for an MCSE of 1%.",
+        "A rate of 0% or 100% is taken at Jeffreys's estimate, since its MCSE of 0 proves nothing. "
+        f"{ABSENT} marks another measure that did not vary, or one with a single replicate.",
         *target_notes(study, study.methods, study.metrics),
     ]
     heads = ["Largest MCSE", "Goal", "Replicates needed"]

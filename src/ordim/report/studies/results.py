@@ -139,9 +139,22 @@ class Study:
             for cell in cells
         )
 
-    def short_of_target(self, method: str, cell: Cell, metric: str) -> bool:
+    def precision(self, method: str, cell: Cell, metric: str) -> float:
+        """The MCSE to plan with, as the run does for `target_mcse`. NaN where it is unknown."""
         found = self.measured(method, cell, metric)
-        return bool(found and metric in self.targets and not found.mcse <= self.targets[metric])
+        if found is None:
+            return math.nan
+        values = self.fits(method, [cell]).reindex(columns=[metric])[metric].dropna()
+        if metric not in ("acc", "under", "over") and not (len(values) and {*values} <= {0, 1}):
+            return found.mcse
+        # 20 of 20 is no proof of a share of 1, so Jeffreys's estimate stands in.
+        share = (found.value * found.replicates + 0.5) / (found.replicates + 1)
+        return max(found.mcse, math.sqrt(share * (1 - share) / found.replicates))
+
+    def short_of_target(self, method: str, cell: Cell, metric: str) -> bool:
+        if metric not in self.targets or not self.measured(method, cell, metric):
+            return False
+        return not self.precision(method, cell, metric) <= self.targets[metric]
 
     @cached_property
     def metric_errors(self) -> Counter[tuple[str, str, str]]:

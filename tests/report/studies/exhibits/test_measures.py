@@ -67,14 +67,21 @@ def test_cells_show_their_own_replicates_and_a_missed_target(tmp_path, kind):
         hard = cell["n"] == 50
         return {"k_true": 2, "k_hat": 2 + hard * replicate % 2} if hard or replicate < 4 else None
 
-    spec = {"target_mcse": {"acc": 0.05, "typo": 1}, "max_replicates": 6}
+    spec = {"target_mcse": {"acc": 0.2, "typo": 1}, "max_replicates": 6}
     add_study(tmp_path, "s", kind, {"n": [50, 99]}, {"m": {}}, measure, 6, **spec)
     table = shown(tmp_path, Table)[0]
     assert {"6", "3"} <= entries([table])
     (marked,) = (entry for entry in entries([table]) if "†" in entry or "[" in entry)
     assert marked.startswith("50")
-    assert "The target MCSE of 5% for Acc was not reached in “n = 50”." in table.notes
+    assert "The target MCSE of 20% for Acc was not reached in “n = 50”." in table.notes
     assert any("typo could not be applied" in note for note in table.notes)
+
+
+@pytest.mark.parametrize(("replicates", "entry"), [(5, "100%†"), (20, "100%")])
+def test_a_few_replicates_that_are_all_right_meet_no_target(tmp_path, replicates, entry):
+    right, spec = {"k_true": 2, "k_hat": 2}, {"target_mcse": {"acc": 0.05}}
+    add_study(tmp_path, "s", "selection", {}, {"m": {}}, lambda *_: right, replicates, **spec)
+    assert rows_of(shown(tmp_path, Table)[0]) == [["m", entry]]
 
 
 def test_the_error_of_pooled_scenarios_is_that_of_a_stratified_mean(tmp_path):

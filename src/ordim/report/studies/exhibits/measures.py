@@ -15,7 +15,7 @@ from ordim.report.studies.results import Cell, Measured, Study, project
 Form = Literal["value", "error", "both"]
 MARKS = {
     "[": "Square brackets give the replicates behind an entry that has fewer than its cell.",
-    "†": "† marks an entry whose Monte Carlo standard error (MCSE) misses its target.",
+    "†": "† marks an entry whose Monte Carlo standard error is not known to meet its target.",
 }
 
 

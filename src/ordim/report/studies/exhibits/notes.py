@@ -82,7 +82,9 @@ def run_notes(study: Study, methods: Sequence[str], metrics: Sequence[str]) -> l
         ]
         if parts:
             notes.append(f"{problem} {'; '.join(parts)}.")
-    return notes + list(target_notes(study, methods, metrics))
+    if not any("target" in doubt for doubt in study.doubts):  # they stand beside these notes
+        notes += target_notes(study, methods, metrics)
+    return notes
 
 
 def target_notes(study: Study, methods: Sequence[str], metrics: Sequence[str]) -> Iterator[str]:
