@@ -1,3 +1,7 @@
+import re
+import textwrap
+from pathlib import Path
+
 from ordim.report.studies.render import render
 from tests.report.studies.invented import add_study
 
@@ -57,3 +61,16 @@ def test_own_exhibits_are_drawn_like_ours_and_a_broken_one_costs_only_itself(tmp
     assert all(cause in line for cause, line in zip(causes, lines, strict=True))
     page = (results / "report.html").read_text()
     assert page.count("was not drawn") == 5 and "&lt;i&gt;" in page and "<i>" not in page
+
+
+def test_the_manuals_example_gives_a_table_and_a_figure(tmp_path):
+    page = (Path(__file__).parents[3] / "docs/manuscript.md").read_text(encoding="utf-8")
+    (example,) = re.findall(r"^    def accuracy.*\n(?:     .*\n)+", page, re.MULTILINE)
+    (file := tmp_path / "my.py").write_text(textwrap.dedent(example))
+    right, exhibits = {"k_true": 2, "k_hat": 2}, [f"{file}:accuracy"]
+    add_study(
+        tmp_path, "s", "selection", {"n": [50]}, {"aic": {}}, lambda *_: right, exhibits=exhibits
+    )
+    render(tmp_path, tmp_path, pdf=False)
+    assert "| n | AIC |\n| --: | --: |\n| 50 | 1.000 |" in (tmp_path / "report.md").read_text()
+    assert (tmp_path / "s-accuracy.png").is_file()
