@@ -24,7 +24,8 @@ for resource, total in MACHINE.items():
 # There is no `configfile:` here, since `load` reads and merges with more care: see docs/config.md.
 try:
     given = workflow.config_settings
-    forced = {"retry": "failed"} if workflow.dag_settings and workflow.dag_settings.forceall else {}
+    # Snakemake tells a Snakefile nothing of this flag.
+    forced = {"retry": "failed"} if {"-F", "--forceall"} & set(sys.argv) else {}
     schedule = Schedule(
         load(given.configfiles, forced | dict(given.config), Path(workflow.basedir)),
         latency=workflow.execution_settings.latency_wait if workflow.execution_settings else 0,

@@ -22,6 +22,9 @@ methods:
     adapt_intercept: -1
     adapt_slope: -0.0005
     triangular: true
+  # A narrower spike than the paper's, and room for eight dimensions.
+  coss_tuned:
+    {estimator: coss, title: "COSS, tuned", iterations: 3000, spike_variance: 0.01, max_columns: 12}
   gibbs:
     estimator: gibbs
     n_dimensions: truth
@@ -49,7 +52,7 @@ studies:
     kind: recovery
     grid: {n: [200, 500, 1000], q: [40, 60, 80, 100], k0: [2, 3, 4]}
     replicates: 25
-    methods: [coss, calibrated]
+    methods: [coss, calibrated, parallel_pearson]
     settings:
       coss: {threshold_bounds: truth} # inferred
 
@@ -74,7 +77,7 @@ studies:
     kind: stress
     replicates: 25
     random_cells: 300
-    methods: [calibrated, coss, parallel_pearson, parallel_polychoric, map, ekc]
+    methods: [calibrated, coss, coss_tuned, parallel_pearson, parallel_polychoric, map, ekc]
     settings:
       coss: {iterations: 3000}
     scenarios:

@@ -22,6 +22,7 @@ studies:
     grid: {n: [200, 500], q: [40, 60], k0: [2, 3]}
     replicates: 2
     methods: [coss, calibrated]
+    metrics: [intervals, assignment]
     settings:
       coss: {threshold_bounds: truth}
 

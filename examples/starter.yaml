@@ -16,3 +16,4 @@ studies:
     grid: {n: [200, 500], q: [20], k0: [2, 3]}
     replicates: 3
     methods: [coss, calibrated]
+    metrics: [intervals, assignment] # coverage, and whether the items land on their traits

@@ -12,7 +12,9 @@ import ordim
 from ordim.cli.main import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", ROOT / "config/README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / page for page in ("README.md", "CONTRIBUTING.md", "config/README.md")]
+PAGES += sorted(ROOT.glob("docs/*.md"))
+OWN_TESTS = ("tutorial.md", "architecture.md")
 ITEMS = [f"{trait}{j}" for trait in "ACENO" for j in range(1, 6)]
 
 
@@ -21,6 +23,8 @@ def name(page):
 
 
 def blocks(page, language):
+    if page.name in OWN_TESTS:
+        return []
     return re.findall(rf"```{language}\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
 
 

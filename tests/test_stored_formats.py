@@ -1,14 +1,20 @@
-"""What ordim 0.1.0 stored, from simulated answers. Never write `format_1` again."""
+"""What ordim 0.1.0 stored, and in `folder` 0.1.1, from simulated answers. Never write it again."""
 
 import shutil
+import sys
 from pathlib import Path
 
 import pandas as pd
 import pytest
 
 from ordim.cli.main import main
+from ordim.study.code import legacy, revisions
 from ordim.study.results.rows import read_lines
 from ordim.study.results.store import Store
+from ordim.study.run.collecting import collect
+from ordim.study.run.planning import Plan
+from ordim.study.spec.config import load
+from tests.study.project import execute, forget
 
 STORED = Path(__file__).parent / "format_1"
 RESULTS = Path("results/old")
@@ -17,6 +23,9 @@ RESULTS = Path("results/old")
 @pytest.fixture(autouse=True)
 def copy(tmp_path, monkeypatch):
     monkeypatch.chdir(shutil.copytree(STORED, tmp_path / "copy"))
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    yield
+    forget(tmp_path)
 
 
 def test_a_study_is_summarised_as_it_was_and_drawn():
@@ -44,3 +53,56 @@ def test_a_fits_folder_scores_on_the_traits_that_it_reported():
     again, stored = pd.read_csv("again.csv"), pd.read_csv("fit/scores.csv")
     assert list(again) == list(stored)
     assert again.corrwith(stored[["F1", "F2"]]).dropna().min() > 0.9
+
+
+@pytest.fixture
+def pending(monkeypatch, tmp_path):
+    """In a folder that `ordim init` of 0.1.1 laid out: the estimators with fits to make."""
+    monkeypatch.chdir("folder")
+
+    def pending():
+        forget(tmp_path)
+        plan = Plan(load())
+        return {task.estimator for study in plan.studies for task in plan.pending(study).values()}
+
+    return pending
+
+
+def test_a_folder_of_0_1_1_is_reused_in_full_with_its_plugins(pending):
+    assert pending() == set()
+    plan = Plan(load())
+    for study in plan.studies:
+        collect(plan, study)
+        for name in ("replicates", "summary", "differences", "frequencies"):
+            path = plan.results / study / f"{name}.csv"
+            now, then = (pd.read_csv(root / path) for root in (Path(), STORED / "folder"))
+            assert list(now)[: then.shape[1]] == list(then)
+            kept = then.columns.drop("key", errors="ignore")
+            pd.testing.assert_frame_equal(now[kept], then[kept])
+    shutil.rmtree(plan.results / "fits")
+    assert pending() == set()
+
+
+def test_its_own_snakefile_still_runs(pending):
+    printed = execute([sys.executable, "-m", "snakemake", "--dry-run", "--cores", "1"], Path())
+    assert "Nothing to fit: all 15 fits" in printed
+
+
+def test_its_rows_are_not_reused_after_an_edit(pending):
+    Path("helper.py").write_text(Path("helper.py").read_text().replace(">", ">="))
+    assert pending() == {"own.py:kaiser"}
+
+
+def test_nor_are_they_after_a_revision_of_what_a_plugin_calls(pending, monkeypatch):
+    listing = revisions.listing() | {"simulate": {}}
+    monkeypatch.setattr(revisions, "listing", lambda: listing)
+    assert "map" in pending()  # whose generator is a plug-in that calls simulate
+
+
+def test_nor_where_0_1_1_could_not_have_seen_an_edit(tmp_path):
+    Path("method").mkdir()
+    Path("method/rules.py").write_text("K = 1")
+    Path("method/fit.py").write_text("from method.rules import K")
+    Path("plug.py").write_text("from method.fit import K\ndef mine(): K\ndef other(): 1")
+    sys.path.append(str(Path.cwd()))
+    assert legacy.plugin_digest(Path("plug.py").resolve(), "mine") is None

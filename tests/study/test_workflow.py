@@ -8,11 +8,13 @@ import signal
 import subprocess
 import sys
 import time
+import tomllib
 from functools import partial
 from http.server import HTTPServer, SimpleHTTPRequestHandler
 from threading import Thread
 
 import pytest
+import yaml
 
 import ordim
 from ordim.study.files import TEMPLATE, read_json
@@ -24,7 +26,10 @@ def test_a_run_ends_with_tables_and_an_edit_refits_only_what_it_touches(project)
     project.study["methods"].append("broken")
     printed = project.snakemake()
     assert project.calls() == 12
-    assert "trial: 4 fits failed" in printed
+    assert "12 of 12 fits done, 4 failed.\n" in printed and "trial: 4 fits failed" in printed
+    assert printed.splitlines()[-2].startswith("EVERY fit of broken in trial FAILED")
+    assert "jobid" not in printed
+    assert "jobid" in next(project.folder.glob(".snakemake/log/*")).read_text()
     table = project.results / "tables" / "trial.md"
     assert "margins" in table.read_text()
     assert (project.folder / "figures" / "mine" / "trial.png").exists()
@@ -34,7 +39,11 @@ def test_a_run_ends_with_tables_and_an_edit_refits_only_what_it_touches(project)
     shutil.rmtree(project.results / "fits")
     printed = project.snakemake()
     assert "Nothing to fit: all 12 fits" in printed
-    assert "Nothing to be done" in printed
+    assert "Nothing to be done" in printed and "EVERY fit of broken" in printed
+    project.snakemake("--report", "report.html")
+    assert (project.folder / "report.html").exists()
+    for again in (["--config", "retry=failed"], ["--forceall"]):
+        assert "4 of 12 fits to make" in project.snakemake("--dry-run", *again)
 
     before = project.table()
     project.methods["margins"]["scale"] = 2
@@ -42,6 +51,19 @@ def test_a_run_ends_with_tables_and_an_edit_refits_only_what_it_touches(project)
     assert project.calls() == 12 + 4
     assert project.table().query("method != 'margins'").equals(before.query("method != 'margins'"))
     assert "render" in project.snakemake("--dry-run")
+
+
+def test_a_job_asks_for_the_memory_that_is_set_however_small_this_machine(project):
+    printed = project.snakemake("fits", "--dry-run", "--set-resources", "fit:mem_mb=64000000")
+    assert "A job asks for 64,000,000 MB" in printed
+    assert "mem_mb=64000000" in printed
+
+
+def test_snakemake_reads_a_config_file_as_strictly_as_ordim_does(project):
+    command = project.command("--dry-run")
+    with (project.folder / "mine.yaml").open("a") as file:
+        file.write("seed: 2\n")
+    assert "'seed' is given twice" in execute(command, project.folder, check=False)
 
 
 def test_a_bad_config_stops_before_any_job_with_one_line(project):
@@ -63,7 +85,17 @@ def test_init_lays_out_a_folder_that_plans_and_overwrites_nothing(project, capsy
     (folder / "config" / "config.yaml").write_text("name: edited")
     assert project.ordim("init", folder) == 2
     assert "exists already" in capsys.readouterr().err
+    (folder / "Snakefile").write_text("mine")
+    assert project.ordim("init", "--update", folder) == 0
+    assert (folder / "workflow.previous" / "Snakefile").read_text() == "mine"
+    assert (folder / "Snakefile").read_text() == (TEMPLATE / "Snakefile").read_text()
     assert (folder / "config" / "config.yaml").read_text() == "name: edited"
+
+
+def test_the_conda_environment_names_every_dependency():
+    needed = tomllib.loads((TEMPLATE / "pyproject.toml").read_text())["project"]["dependencies"]
+    *conda, pip = yaml.safe_load((TEMPLATE / "environment.yml").read_text())["dependencies"]
+    assert set(needed) <= {name.replace("-base", "") for name in [*conda, *pip["pip"]]}
 
 
 @pytest.fixture
@@ -118,7 +150,7 @@ def test_a_run_killed_five_times_ends_like_an_undisturbed_one_on_one_core(tmp_pa
     calm, troubled = Project(tmp_path / "calm"), Project(tmp_path / "troubled")
     for project in (calm, troubled):
         project.methods["guess"]["pause"] = 0.5
-        project.study["replicates"] = 15
+        project.study.update(replicates=8, target_mcse={"acc": 0.11}, max_replicates=30)
     calm.snakemake("summaries", "--cores", "1")
     moments = random.Random(1)
     for _ in range(5):

@@ -53,7 +53,7 @@ rule fit:
         mem_mb=need("mem_mb"),
         runtime=need("runtime"),
     message:
-        "Fitting {wildcards.job}. Each fit is listed in {log}."
+        "Fitting {wildcards.job}, with mem_mb={resources.mem_mb}. Each fit is listed in {log}."
     shell:
         "ordim job fit {input.job:q} > {log:q} 2>&1"
 

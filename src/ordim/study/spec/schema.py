@@ -5,10 +5,10 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
-import yaml
 from jsonschema import Draft202012Validator, ValidationError, validators
 
 from ordim.study.files import TEMPLATE
+from ordim.study.spec.yaml_file import read
 
 # JSON Schema takes 25.0 for an integer, and `range` does not.
 _Validator = validators.extend(
@@ -42,7 +42,7 @@ _RULES = {
 @cache
 def schema() -> dict[str, Any]:
     path = TEMPLATE / "workflow" / "schemas" / "config.schema.yaml"
-    return yaml.safe_load(path.read_text(encoding="utf-8"))
+    return read(path)
 
 
 def validate(content: Any, definition: str | None = None, where: str = "") -> None:

@@ -1,0 +1,2 @@
+def count(values, cutoff):
+    return int((values > cutoff).sum())
