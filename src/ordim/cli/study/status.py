@@ -49,7 +49,8 @@ def _lines(plan: Plan, study: str, folder: Path) -> Iterator[list[str]]:
             cells.setdefault((cell, row["method"]), {})[row["metric"]] = row
     present = dict.fromkeys(metric for rows in cells.values() for metric in rows)
     wanted = {"acc", "gamma_rmse", "delta_b", *plan.config["studies"][study].get("target_mcse", {})}
-    shown = [metric for metric in present if metric in wanted or metric not in SUMMARISED[""]]
+    usual = {*SUMMARISED[""], "cpu_seconds"}
+    shown = [metric for metric in present if metric in wanted or metric not in usual]
     yield ["cell", "method", "done", "failed", *shown]
     for place, rows in cells.items():
         done, failed = (rows["cpu_seconds"][name] for name in ("replicates", "failures"))
