@@ -1,8 +1,12 @@
 """The manual's quick examples, run as they are printed."""
 
+import json
+import os
 import re
 import shlex
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pandas as pd
@@ -95,3 +99,29 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_an_estimator_takes_one_file_and_one_record(tmp_path):
+    page = (ROOT / "docs/architecture.md").read_text("utf-8")
+    module, record = re.findall(r"```python\n(.*?)```", page, re.DOTALL)
+    for part in ("src", "config", "workflow"):
+        shutil.copytree(ROOT / part, tmp_path / part, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "Snakefile", tmp_path)
+    (tmp_path / "src/ordim/selection/kaiser.py").write_text(module, "utf-8")
+    methods = tmp_path / "src/ordim/methods.py"
+    listed = methods.read_text("utf-8").replace("\nMETHODS = {\n", f"\nMETHODS = {{\n{record}")
+    methods.write_text(listed, "utf-8")
+
+    def plan(cutoff):
+        study = {"grid": {"n": 200, "q": 12, "k0": 2, "cutoff": cutoff}, "methods": ["kaiser"]}
+        (tmp_path / "mine.yaml").write_text(json.dumps({"name": "mine", "studies": {"own": study}}))
+        return subprocess.run(
+            [sys.executable, "-m", "ordim", "plan", "mine.yaml"],
+            cwd=tmp_path,
+            env=os.environ | {"PYTHONPATH": str(tmp_path / "src")},
+            capture_output=True,
+            text=True,
+        )
+
+    assert "50 fits to make" in plan([1, 2]).stdout
+    assert "cutoff" in plan([-1]).stderr

@@ -14,6 +14,7 @@ import pandas as pd
 from ordim.methods import METHODS
 from ordim.report.studies import names
 from ordim.study.files import read_json, read_table
+from ordim.study.results.precision import share_error
 from ordim.study.spec import plugins
 
 Cell = tuple[tuple[str, str], ...]  # (axis, value) pairs, in the order of the study's axes
@@ -147,9 +148,7 @@ class Study:
         values = self.fits(method, [cell]).reindex(columns=[metric])[metric].dropna()
         if metric not in ("acc", "under", "over") and not (len(values) and {*values} <= {0, 1}):
             return found.mcse
-        # 20 of 20 is no proof of a share of 1, so Jeffreys's estimate stands in.
-        share = (found.value * found.replicates + 0.5) / (found.replicates + 1)
-        return max(found.mcse, math.sqrt(share * (1 - share) / found.replicates))
+        return max(found.mcse, share_error(found.value, found.replicates))
 
     def short_of_target(self, method: str, cell: Cell, metric: str) -> bool:
         if metric not in self.targets or not self.measured(method, cell, metric):

@@ -27,12 +27,16 @@ def excess(methods: Iterable[list[Row]], targets: Mapping[str, float]) -> dict[s
         for metric, value, error, count in summary(good):
             if metric in targets and count:
                 if metric in good and good[metric].dropna().isin((0, 1)).all():
-                    # 20 of 20 is no proof of a share of 1, so Jeffreys's estimate stands in.
-                    share = (value * count + 0.5) / (count + 1)
-                    error = max(error, math.sqrt(share * (1 - share) / count))
+                    error = max(error, share_error(value, count))
                 ratio = math.inf if math.isnan(error) else error / targets[metric]
                 worst[metric] = max(worst.get(metric, 0), ratio)
     return worst
+
+
+def share_error(share: float, count: int) -> float:
+    """At Jeffreys's estimate, since 20 of 20 is no proof of a share of 1."""
+    share = (share * count + 0.5) / (count + 1)
+    return math.sqrt(share * (1 - share) / count)
 
 
 def next_size(size: int, ratios: Mapping[str, float], most: int) -> int:
