@@ -9,14 +9,10 @@ import pytest
 import ordim
 from ordim.methods import METHODS
 from ordim.study.files import TEMPLATE
-from ordim.study.measures.paper import dimension, errors
+from ordim.study.measures.paper import measure
 from ordim.study.spec import plugins
 
 PLUGINS = [f"{TEMPLATE}/examples/plugins.py:kaiser"]
-
-
-def measure(estimate, dataset):
-    return dimension(estimate, dataset) | errors(estimate, dataset)
 
 
 @pytest.mark.parametrize("name", METHODS)

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 ERRORS = ("gamma_rmse", "delta_b", "delta_z", "gamma_bias", "b_bias", "z_bias")
 
 
+def measure(estimate: Estimate, dataset: Dataset) -> dict[str, float]:
+    return dimension(estimate, dataset) | errors(estimate, dataset)
+
+
 def dimension(estimate: Estimate, dataset: Dataset) -> dict[str, float]:
     """The chosen and the true dimension, and how sure the choice is."""
     row: dict[str, float] = {"k_hat": estimate.n_dimensions, "k_true": dataset.n_dimensions}
