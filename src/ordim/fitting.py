@@ -19,6 +19,7 @@ from ordim.model.arguments import require_count, require_seed
 from ordim.model.responses import Responses
 from ordim.model.simulation import Dataset
 from ordim.posterior.fit import Fit
+from ordim.posterior.traits import thin_traits
 
 METHODS = tuple(name for name, method in methods.METHODS.items() if method.fits)
 # These never change a result, so they are not recorded, and a method may do without them.
@@ -95,7 +96,8 @@ def fit(
         link: "probit" (the default) or "logit". For "mhrm" only: the others are probit.
         threads: The most threads to use, by default 1. It has no effect on the result.
         progress: Called as `progress(done, total)` while the fit runs. The total may grow.
-        **settings: The method's other settings. "calibrated" has none.
+        **settings: The method's other settings.
+            "calibrated": `without_sample`.
             "coss": `threshold_bounds`, `triangular`, `max_columns`, `spike_variance`,
             `slab_shape`, `slab_scale`, `first_stick`, `later_sticks`, `adapt_after`,
             `adapt_intercept`, `adapt_slope`.
@@ -160,6 +162,7 @@ def fit(
     responses = replace(responses, warnings=tuple(cautions))
 
     estimate = estimator(method)(responses, **settings)
+    estimate = replace(estimate, warnings=(*thin_traits(estimate), *estimate.warnings))
     if estimate.converged is False and estimate.draws:
         estimate = replace(estimate, warnings=(*estimate.warnings, *slow_items(responses)))
     recorded = {

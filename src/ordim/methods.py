@@ -76,7 +76,8 @@ METHODS = {
     "calibrated": Method(
         "ordim.estimators.counting.calibrated:calibrated",
         "ordim",
-        _CHAINS | {"max_iterations": _count(300)},
+        _CHAINS
+        | {"max_iterations": _count(300), "without_sample": Setting({"type": "string"}, "op_ecr")},
         _SHORT_CHAINS,
         fits=True,
         sweeps=3_000,

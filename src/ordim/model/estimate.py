@@ -36,6 +36,10 @@ class Estimate:
         cpu_seconds: What this rule alone would cost, where rules share fits.
         intervals: For "thresholds" or "communalities", the lower and the upper ends of 90%
             intervals, stacked.
+        levels: The counts at which the items cluster well, from coarse to fine. k is one of them,
+            unless it is 0.
+        level_clusters: Each item's cluster at each of those, level × item. They are numbered from
+            0, the largest first, with −1 for an item in none.
 
     Examples:
         >>> import ordim
@@ -61,6 +65,8 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     cpu_seconds: float | None = None
     intervals: dict[str, np.ndarray] = field(default_factory=dict)
+    levels: tuple[int, ...] | None = None
+    level_clusters: np.ndarray | None = None
 
     @property
     def confidence(self) -> float | None:
@@ -107,6 +113,8 @@ def flatten(estimate: Estimate) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 def unflatten(values: dict[str, Any], arrays: dict[str, np.ndarray]) -> Estimate:
     """The inverse of `flatten`."""
     parts: dict[str, Any] = values | {"warnings": tuple(values["warnings"])}
+    if parts.get("levels") is not None:
+        parts["levels"] = tuple(parts["levels"])
     for name, array in arrays.items():
         group, _, member = name.partition(".")
         parts[group] = parts.get(group, {}) | {member: array} if member else array

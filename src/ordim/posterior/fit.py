@@ -93,6 +93,33 @@ class Fit:
         return _distribution(self.estimate.dimension_probabilities, "n_dimensions")
 
     @property
+    def levels(self) -> tuple[int, ...] | None:
+        """The counts at which the items cluster well, from coarse to fine, such as (5, 15).
+
+        `n_dimensions` is one of them, unless it is 0. None if the method does not look for them.
+
+        Examples:
+            >>> fit.levels
+            (2,)
+        """
+        return self.estimate.levels
+
+    @property
+    def level_clusters(self) -> pd.DataFrame | None:
+        """Each item's cluster, item × level: from 1, the largest first, and 0 for none.
+
+        A finer level's clusters need not lie within those of a coarser one. None without `levels`.
+
+        Examples:
+            >>> fit.level_clusters[2].tolist()
+            [1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2]
+        """
+        clusters = self.estimate.level_clusters
+        if clusters is None:
+            return None
+        return pd.DataFrame(clusters.T + 1, self._items, pd.Index(self.levels, name="level"))
+
+    @property
     def n_detectable(self) -> int | None:
         """How many dimensions stand out from noise, minor ones included.
 

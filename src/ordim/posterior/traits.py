@@ -18,6 +18,7 @@ from ordim.posterior.scoring import fitted_scores, score_respondents
 
 ROTATIONS = ("oblimin", "varimax", "geomin", "target")
 SALIENT = 0.3
+LEAST_ITEMS = 3  # that load on a trait more than on any other
 STARTS = 30
 BLOCK = 200_000  # loadings rotated at a time
 
@@ -273,6 +274,21 @@ def find_traits(estimate: Estimate, responses: Responses, rotation: str, key: An
 def arrange(loadings: np.ndarray, rotation: str = "oblimin") -> Rotated:
     """Rotate standardized loadings, with the largest trait first and most loadings positive."""
     return _order_and_sign(rotate(loadings, rotation, starts=STARTS))[0]
+
+
+def thin_traits(estimate: Estimate) -> list[str]:
+    """A warning that names the traits, after the default rotation, with hardly any items."""
+    if not estimate.n_dimensions:
+        return []
+    sizes = np.abs(arrange(standardize(*parameters(estimate), estimate.link)[0]).pattern)
+    # Below SALIENT, since a weak item's loading scatters on both sides of it.
+    own = np.sum(sizes >= sizes.max(axis=1, keepdims=True, initial=0.2), axis=0)
+    thin = [f"F{h + 1} has {own[h]}" for h in np.flatnonzero(own < min(LEAST_ITEMS, len(sizes)))]
+    message = (
+        f"A trait needs {LEAST_ITEMS} items of its own, and after oblimin {', '.join(thin)}. With "
+        "so few items it may be only shared wording, and its scores are weak. Try fewer traits."
+    )
+    return [message] if thin else []
 
 
 def _order_and_sign(rotated: Rotated) -> tuple[Rotated, np.ndarray]:

@@ -45,7 +45,7 @@ class Spectrum:
 
         self.correlations, shared = np.zeros((q, q)), np.zeros((q, q))
         for start in range(0, n, _ROWS):
-            scores = self._scores(start)
+            scores = self.scores(start)
             observed = (responses.codes[start : start + _ROWS] != MISSING).astype(np.float32)
             self.correlations += scores.T @ scores / n
             shared += len(observed) if observed.all() else observed.T @ observed
@@ -65,7 +65,7 @@ class Spectrum:
         loadings /= np.sqrt(np.maximum(communality / _MAX_COMMUNALITY, 1))
         sd = np.sqrt(1 - np.minimum(communality, _MAX_COMMUNALITY))
         weights = (self.vectors[:, :k] * np.sqrt(signal) / (signal + noise)).astype(np.float32)
-        scores = np.concatenate([self._scores(start) @ weights for start in range(0, n, _ROWS)])
+        scores = np.concatenate([self.scores(start) @ weights for start in range(0, n, _ROWS)])
         scores += rng.standard_normal((n, k)) * np.sqrt(noise / (signal + noise))
         return loadings / sd, self.thresholds / sd, scores
 
@@ -83,6 +83,6 @@ class Spectrum:
         np.fill_diagonal(corrected, 1)
         return corrected
 
-    def _scores(self, start: int) -> np.ndarray:
+    def scores(self, start: int) -> np.ndarray:
         codes = self.responses.codes[start : start + _ROWS]
         return self._table[np.arange(codes.shape[1]), codes]
