@@ -1,5 +1,7 @@
 """One reader serves the scoring keys of fits and of studies."""
 
+import pytest
+
 from ordim.io.key import KeyEntry, read_scoring_key
 
 
@@ -25,3 +27,9 @@ def test_columns_with_other_headings_count_only_by_position(tmp_path):
     path.write_text("question,facet\na,N\n")
     assert read_scoring_key(path) == [KeyEntry("a", "N")]
     assert read_scoring_key(path, by_position=False) == [KeyEntry("", "")]
+
+
+def test_absent_key_is_bad_input(tmp_path):
+    with pytest.raises(ValueError, match=r"scoring key .*nope.csv: No such file") as caught:
+        read_scoring_key(tmp_path / "nope.csv")
+    assert isinstance(caught.value, OSError)

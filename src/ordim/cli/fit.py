@@ -36,6 +36,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="ANSWERS",
         help="from lowest to highest, as in 'Never,Rarely,Often'; repeat it for each scale",
     )
+    reading.add_argument("--id", metavar="COLUMN", help="respondents' IDs (default: found)")
     fitting = parser.add_argument_group("fitting")
     choosing, given = (
         ", ".join(name for name, m in METHODS.items() if m.fits and m.chooses == chooses)
@@ -75,7 +76,9 @@ def run(args: argparse.Namespace) -> None:
 
     check_destination(args.out)
     scales = args.categories and [split_list(scale) for scale in args.categories]
-    responses = read_responses(args.file, args.items, args.missing, scales, sheet=args.sheet)
+    responses = read_responses(
+        args.file, args.items, args.missing, scales, sheet=args.sheet, id=args.id
+    )
     key = read_key(args.key, responses.items) if args.key else None
     tell(f"Read {responses.n_respondents:,} respondents and {responses.n_items:,} items.")
     tell(*responses.notes, warnings=responses.warnings)

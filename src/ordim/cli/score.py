@@ -9,7 +9,8 @@ from ordim.cli.terminal import add_file_arguments, tell
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="the folder that `ordim fit` wrote")
-    add_file_arguments(parser)
+    reading = add_file_arguments(parser)
+    reading.add_argument("--id", metavar="COLUMN", help="respondents' IDs (default: found)")
     parser.add_argument("--out", metavar="CSV", help="where to write (default: standard output)")
 
 
@@ -26,7 +27,9 @@ def run(args: argparse.Namespace) -> None:
         )
     fitted = fit.responses
     missing = fitted.missing if args.missing is None else args.missing
-    responses = read_like(args.file, fitted.items, fitted.categories, missing, sheet=args.sheet)
+    responses = read_like(
+        args.file, fitted.items, fitted.categories, missing, sheet=args.sheet, id=args.id
+    )
     tell(*responses.notes, warnings=responses.warnings)
     write_scores(fit, responses, args.folder, args.out or sys.stdout)
     if args.out:

@@ -20,8 +20,15 @@ def encode(
     _require_on_scale(columns, scales)
     codes = np.array([_positions(*pair) for pair in zip(columns, scales.values, strict=True)]).T
     left_out = verdicts.rows_left_out
+    rows = np.arange(1, len(codes) + 1) if table.rows is None else table.rows
+    id_name, ids = table.index or ("id", None)
+    if verdicts.id:
+        id_name, ids = verdicts.id.name, verdicts.id.cells()
     if left_out:
-        codes = np.delete(codes, np.concatenate(list(left_out.values())), axis=0)
+        unwanted = np.concatenate(list(left_out.values()))
+        codes, rows = np.delete(codes, unwanted, axis=0), np.delete(rows, unwanted)
+        ids = None if ids is None else np.delete(ids, unwanted)
+    texts = tuple("" if i.saved.text == i.name else i.saved.text for i in verdicts.items)
     skipped = [f"{reason} skipped: {len(rows):,}." for reason, rows in left_out.items()]
     return Responses(
         codes,
@@ -30,6 +37,10 @@ def encode(
         notes=(*table.notes, *verdicts.notes, *scales.notes, *skipped),
         warnings=(*table.warnings, *verdicts.warnings, *scales.warnings),
         missing=tuple(map(label, missing)),
+        rows=rows,
+        ids=ids,
+        id_name=id_name,
+        texts=texts if any(texts) else (),
     )
 
 

@@ -24,6 +24,10 @@ class KeyEntry(NamedTuple):
     text: str = ""
 
 
+class _UnreadableKey(ValueError, OSError):
+    """Bad input, which callers of release 0.1.1 catch as an `OSError`."""
+
+
 def read_scoring_key(
     source: Any, *, trait_heading: str = "trait", by_position: bool = True
 ) -> list[KeyEntry]:
@@ -48,7 +52,13 @@ def read_scoring_key(
 
 
 def _read_csv(path: str | PathLike[str]) -> pd.DataFrame:
-    text = decoded(Path(path).read_bytes()).lstrip("\r\n")
+    try:
+        text = decoded(Path(path).expanduser().read_bytes()).lstrip("\r\n")
+    except OSError as error:
+        raise _UnreadableKey(
+            f"Cannot read the scoring key {path}: {error.strerror}. Give the path of a CSV file "
+            "with the columns item and trait."
+        ) from None
     separator = max(",;\t", key=text.partition("\n")[0].count)
     try:
         header, *rows = filter(None, csv.reader(io.StringIO(text, newline=""), delimiter=separator))

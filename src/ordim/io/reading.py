@@ -23,6 +23,7 @@ def read_responses(
     categories: Any = None,
     *,
     sheet: str | None = None,
+    id: str | None = None,
 ) -> Responses:
     """Read ordinal answers, one respondent to a row.
 
@@ -37,6 +38,8 @@ def read_responses(
         categories: The answers from lowest to highest, or several such lists if scales differ. By
             default, the order that the source declares, or that of the codes or of known words.
         sheet: The name of an Excel sheet. By default, the one with the data.
+        id: The column of respondents' IDs. By default, a DataFrame's index, or a column that
+            looks like one.
 
     Returns:
         The answers as `Responses`. Its `notes` and `warnings` say what was left out, recoded or
@@ -67,7 +70,7 @@ def read_responses(
     """
     declared = parse_declared(missing, categories)
     table = read_table(unpack(source), sheet)
-    verdicts = judge(table, items, declared)
+    verdicts = judge(table, items, declared, id)
     scales = find_scales([item.answers for item in verdicts.items], declared)
     return encode(table, verdicts, scales, declared.missing)
 
@@ -79,9 +82,10 @@ def read_like(
     missing: Any = None,
     *,
     sheet: str | None = None,
+    id: str | None = None,
 ) -> Responses:
     """Read new respondents with a fit's own items and categories. Absent items are missing."""
     scales = fitted_scales(categories)
     table = read_table(unpack(source), sheet)
-    verdicts = judge_like(table, items, scales.values, parse_values(missing))
+    verdicts = judge_like(table, items, scales.values, parse_values(missing), id)
     return encode(table, verdicts, scales)

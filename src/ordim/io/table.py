@@ -1,7 +1,8 @@
 """Columns as they were saved, at one byte a cell, before any of them is taken for an item."""
 
+import json
 from collections import Counter
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import islice
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ordim.io.options import listing
-from ordim.io.values.cells import Value, Word, parse, parse_all, tidy
+from ordim.io.values.cells import Value, Word, label, parse, parse_all, tidy
 
 MAX_CELLS = 500_000_000
 MAX_ITEMS = 5_000
@@ -29,6 +30,14 @@ class Column:
     codes: np.ndarray
     order: tuple[Value, ...] = ()  # the categories, where the source declares them
     labels: Mapping[Value, Value] = field(default_factory=dict)  # value labels, by code
+    text: str = ""  # the question's wording, where the source gives it
+    as_saved: Callable[[], np.ndarray] | None = None  # for `cells`
+
+    def cells(self) -> np.ndarray:
+        """Every row's cell as it was saved, such as "007", also where the column overflows."""
+        if self.as_saved:
+            return self.as_saved()
+        return np.array([v if v is None else label(v) for v in self.values], object)[self.codes]
 
     @cached_property
     def counts(self) -> Counter[Any]:
@@ -81,6 +90,8 @@ class Table:
     columns: list[Column] = field(default_factory=list)
     named: bool = True
     from_file: bool = True
+    rows: np.ndarray | None = None  # as in `Responses`
+    index: tuple[str, np.ndarray] | None = None  # the name and values of IDs that are no column
     skipped_lines: list[int] = field(default_factory=list)  # of the file, counted from 1
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -119,21 +130,25 @@ def column_from_series(name: str, series: pd.Series) -> Column:
     values = [None, *map(parse, distinct[: OVERFLOW - 1])]
     ordered = isinstance(series.dtype, pd.CategoricalDtype) and series.cat.ordered
     order = parse_all(series.cat.categories) if ordered else ()
-    return Column(name, values, np.minimum(codes + 1, OVERFLOW).astype(np.uint8), order)
+    codes = np.minimum(codes + 1, OVERFLOW).astype(np.uint8)
+    return Column(name, values, codes, order, as_saved=lambda: _series_cells(series))
+
+
+def _series_cells(series: pd.Series) -> np.ndarray:
+    """SPSS and pandas hold whole numbers as floats, and the ID 17 must not become 17.0."""
+    if series.dtype.kind == "f" and (series.dropna() % 1 == 0).all():
+        return np.array([None if pd.isna(cell) else int(cell) for cell in series])
+    return series.to_numpy()
 
 
 def columns_from_rows(names: Sequence[str], rows: Iterable[Sequence[str]]) -> list[Column]:
     """Rows are coded a block at a time, so that a large file is never held as strings."""
     coders = [_Coder() for _ in names]
-    coded = [bytearray() for _ in names]
     rows = iter(rows)
     while block := list(islice(rows, CELLS_AT_A_TIME // len(names) + 1)):
-        for coder, codes, cells in zip(coders, coded, zip(*block, strict=True), strict=True):
-            codes.extend(map(coder.__getitem__, cells))
-    return [
-        Column(name, [parse(cell) for cell in coder], np.frombuffer(codes, dtype=np.uint8))
-        for name, coder, codes in zip(names, coders, coded, strict=True)
-    ]
+        for coder, cells in zip(coders, zip(*block, strict=True), strict=True):
+            coder.add(cells)
+    return [coder.column(name) for name, coder in zip(names, coders, strict=True)]
 
 
 class _Coder(dict[str, int]):
@@ -141,6 +156,23 @@ class _Coder(dict[str, int]):
 
     def __init__(self) -> None:
         super().__init__({"": 0})
+        self.codes = bytearray()
+        self.blocks: list[str] = []  # those from the first that overflows, each as one string
+
+    def add(self, cells: Sequence[str]) -> None:
+        self.codes.extend(map(self.__getitem__, cells))
+        if len(self) >= OVERFLOW:
+            self.blocks.append(json.dumps(cells, separators=(",", ":")))
+
+    def column(self, name: str) -> Column:
+        codes = np.frombuffer(self.codes, dtype=np.uint8)
+        return Column(name, [parse(cell) for cell in self], codes, as_saved=self._cells)
+
+    def _cells(self) -> np.ndarray:
+        later = [cell for block in self.blocks for cell in json.loads(block)]
+        distinct = list(self)
+        earlier = [distinct[code] for code in self.codes[: len(self.codes) - len(later)]]
+        return np.array([cell.strip() for cell in earlier + later], dtype=object)
 
     def __missing__(self, cell: str) -> int:
         return self.setdefault(cell, len(self)) if len(self) < OVERFLOW else OVERFLOW

@@ -30,10 +30,17 @@ class Responses:
         notes: What was dropped or recoded on the way in.
         warnings: What looked wrong on the way in.
         missing: The codes that the user declared as no answer.
+        rows: Each respondent's row in the source, from 1 for the first row below the headers. Rows
+            that were skipped are counted. None stands for 1, 2, 3, ...: see `respondents`.
+        ids: Each respondent's ID, from the ID column or a DataFrame's index. None without one.
+        id_name: The name of that column or index.
+        texts: For each item, its wording in the file's labels or question row, or "". Empty if no
+            item has any.
 
     Raises:
         ValueError: If `codes` are not integers, lack a column for each item, or lie outside the
-            categories. If an item has under 2 or over 30 categories.
+            categories. If an item has under 2 or over 30 categories. If `rows`, `ids` or `texts`
+            has the wrong length.
 
     Examples:
         >>> import numpy as np
@@ -50,6 +57,10 @@ class Responses:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     missing: tuple[Label, ...] = ()
+    rows: np.ndarray | None = None
+    ids: np.ndarray | None = None
+    id_name: str = "id"
+    texts: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         codes = np.asarray(self.codes)
@@ -65,6 +76,10 @@ class Responses:
                 )
             if lowest[j] < MISSING or highest[j] >= len(labels):
                 raise ValueError(f"Item {item!r} has a code outside its {len(labels)} categories.")
+        if any(each is not None and len(each) != len(codes) for each in (self.rows, self.ids)):
+            raise ValueError("rows and ids need one value for each respondent.")
+        if len(self.texts) not in (0, len(self.items)):
+            raise ValueError("texts needs one text for each item.")
         object.__setattr__(self, "codes", np.ascontiguousarray(codes, dtype=np.int8))
 
     @classmethod
@@ -131,6 +146,40 @@ class Responses:
         """
         return np.array([len(labels) for labels in self.categories], dtype=np.int64)
 
+    @property
+    def index(self) -> "pd.Index":
+        """The respondents' IDs, or 0, 1, 2, ... without any: for `scores.set_axis(index)`.
+
+        Examples:
+            >>> responses.index.tolist()
+            [0, 1, 2]
+        """
+        import pandas as pd
+
+        if self.ids is None:
+            return pd.RangeIndex(len(self))
+        index = pd.Index(list(self.ids) if self.ids.dtype == object else self.ids)
+        return index if index.nlevels > 1 else index.rename(self.id_name)
+
+    @property
+    def respondents(self) -> "pd.DataFrame":
+        """Who is who: each respondent's `row` in the source, and ID if there is one.
+
+        Examples:
+            >>> responses.take(rows=[2, 0]).respondents["row"].tolist()
+            [3, 1]
+        """
+        import pandas as pd
+
+        table = pd.DataFrame({"row": self._row_numbers})
+        if self.ids is not None:
+            table["id" if self.id_name == "row" else self.id_name] = self.ids
+        return table
+
+    @property
+    def _row_numbers(self) -> np.ndarray:
+        return np.arange(1, len(self) + 1) if self.rows is None else self.rows
+
     def counts(self) -> np.ndarray:
         """Count the answers in each category. Missing answers are not counted.
 
@@ -167,6 +216,9 @@ class Responses:
             codes=self.codes[rows][:, kept],
             items=tuple(self.items[j] for j in kept),
             categories=tuple(self.categories[j] for j in kept),
+            rows=self._row_numbers[rows],
+            ids=None if self.ids is None else self.ids[rows],
+            texts=self.texts and tuple(self.texts[j] for j in kept),
         )
 
     def to_frame(self) -> "pd.DataFrame":

@@ -23,6 +23,12 @@ def write(
 ) -> None:
     values, arrays = flatten(estimate)
     arrays["codes"] = responses.codes
+    ids = responses.ids
+    # Arrays of objects would need pickle.
+    listed = ids is not None and ids.dtype == object
+    for name, array in (("rows", responses.rows), ("ids", None if listed else ids)):
+        if array is not None:
+            arrays[f"respondent_{name}"] = array
     header = {
         "format": FORMAT,
         "ordim": ordim.__version__,
@@ -35,6 +41,9 @@ def write(
         "missing": responses.missing,
         "notes": responses.notes,
         "warnings": responses.warnings,
+        "ids": [_plain_id(each) for each in ids] if ids is not None and listed else None,
+        "id_name": responses.id_name,
+        "texts": responses.texts,
     }
     arrays["header"] = np.array(json.dumps(header, default=plain).encode())
     folder.mkdir(parents=True, exist_ok=True)
@@ -72,14 +81,27 @@ def plain(value: Any) -> Any:
     return value.tolist()
 
 
+def _plain_id(value: Any) -> Any:
+    if isinstance(value, tuple):  # of a MultiIndex
+        return [_plain_id(part) for part in value]
+    return value if isinstance(value, str | int | float | np.number | None) else str(value)
+
+
 def _rebuild(
     header: dict[str, Any], arrays: dict[str, Any]
 ) -> tuple[Estimate, Responses, str, dict[str, Any]]:
+    ids = arrays.pop("respondent_ids", None)
+    if (listed := header.get("ids")) is not None:
+        ids = np.fromiter((tuple(i) if isinstance(i, list) else i for i in listed), dtype=object)
     responses = Responses(
         arrays.pop("codes"),
         tuple(header["items"]),
         tuple(tuple(labels) for labels in header["categories"]),
         **{name: tuple(header[name]) for name in ("missing", "notes", "warnings")},
+        rows=arrays.pop("respondent_rows", None),
+        ids=ids,
+        id_name=header.get("id_name", "id"),
+        texts=tuple(header.get("texts", ())),
     )
     estimate = unflatten(header["estimate"], arrays)
     (n, q), k = responses.shape, estimate.n_dimensions

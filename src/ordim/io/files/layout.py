@@ -1,9 +1,13 @@
 """Where the names and the respondents are, among titles, extra headers and footers."""
 
 import re
+from array import array
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import chain, islice, pairwise, zip_longest
+
+import numpy as np
 
 from ordim.io.files.text import Row
 from ordim.io.options import listing
@@ -17,9 +21,9 @@ _TOTAL = re.compile(r"\s*((grand )?totals?|sum|mean):?\s*", re.IGNORECASE)
 
 
 def fill_table(table: Table, rows: Iterable[Row]) -> None:
-    rows = iter(rows)
-    sample = list(islice(rows, SAMPLE_ROWS))
-    cells = [row for _, row in sample]
+    numbered = ((number, line, cells) for number, (line, cells) in enumerate(rows, 1) if cells)
+    sample = list(islice(numbered, SAMPLE_ROWS))
+    cells = [row for *_, row in sample]
     if not any(map(_filled, cells)):
         raise ValueError("The file is empty.")
     start = _first_respondent(cells)
@@ -33,9 +37,16 @@ def fill_table(table: Table, rows: Iterable[Row]) -> None:
         names = default_names(width)
     else:
         names = table.name_columns(_aligned(_names(cells[:start], header), cells[start:], width))
-    skipped = [line for i, (line, row) in enumerate(sample[:start]) if i != header and _filled(row)]
-    body = _respondents(chain(sample[start:], rows), len(names), cells[:start], skipped)
+    headings = [i for i in range(start) if _filled(cells[i])]
+    skipped, numbers = [sample[i][1] for i in headings if i != header], array("q")
+    body = _respondents(
+        chain(sample[start:], numbered), len(names), cells[:start], skipped, numbers
+    )
     table.columns = columns_from_rows(names, body)
+    table.rows = np.array(numbers) - (sample[headings[-1]][0] if headings else 0)
+    if header is not None:
+        for j, text in enumerate(_question_row(cells[header + 1 : start], len(names))):
+            table.columns[j] = replace(table.columns[j], text=tidy(text))
     table.skipped_lines = skipped
     if skipped:
         table.notes.append(f"Skipped as titles, extra headers or totals: line {listing(skipped)}.")
@@ -111,6 +122,15 @@ def _names(headings: list[list[str]], header: int) -> list[str]:
     return names
 
 
+def _question_row(rows: list[list[str]], width: int) -> list[str]:
+    """Of the extra headers, the first with a wording for most columns, unlike units or JSON."""
+    for row in rows:
+        worded = {cell for cell in row if isinstance(parse(cell), Word) and cell[0] != "{"}
+        if len(row) == width and len(worded) > width / 2:
+            return row
+    return []
+
+
 def _aligned(names: list[str], body: list[list[str]], width: int) -> list[str]:
     """Allow for row names with no heading, as R writes them, and for separators at line ends."""
     if len(names) == width - 1:
@@ -122,14 +142,19 @@ def _aligned(names: list[str], body: list[list[str]], width: int) -> list[str]:
 
 
 def _respondents(
-    rows: Iterable[Row], width: int, headings: list[list[str]], skipped: list[int]
+    rows: Iterable[tuple[int, int, list[str]]],
+    width: int,
+    headings: list[list[str]],
+    skipped: list[int],
+    numbers: "array[int]",
 ) -> Iterator[list[str]]:
-    """Rows of the right width. Headers that recur, remarks and totals go to `skipped`."""
+    """Rows of the right width, whose numbers go to `numbers`. Other lines go to `skipped`."""
     headings = [row for row in headings if _filled(row)]
-    for line, cells in rows:
+    for number, line, cells in rows:
         if cells in headings or _is_total(cells) or (width > 1 and _is_remark(cells)):
             skipped.append(line)
         elif len(cells) == width:
+            numbers.append(number)
             yield cells
         elif _filled(cells):
             raise ValueError(

@@ -20,7 +20,7 @@ from ordim.io.table import (
     default_names,
     require_size,
 )
-from ordim.io.values.cells import Value, Word, in_order, parse, parse_all
+from ordim.io.values.cells import Value, Word, in_order, parse, parse_all, tidy
 from ordim.model.responses import Responses
 
 _OLD_EXCEL, _SPSS, _STATA = b"\xd0\xcf\x11\xe0", b"$FL", b"<stata_dta>"
@@ -38,6 +38,9 @@ def read_table(source: Any, sheet: str | None = None) -> Table:
     table = Table(named=named, from_file=False)
     names = table.name_columns(frame.columns) if named else default_names(frame.shape[1])
     table.columns = [column_from_series(name, frame.iloc[:, j]) for j, name in enumerate(names)]
+    index = frame.index
+    if index.name is not None or not index.equals(pd.RangeIndex(len(frame))):
+        table.index = ("index" if index.name is None else str(index.name)), index.to_numpy()
     return table
 
 
@@ -55,12 +58,13 @@ def _array_frame(source: Any) -> pd.DataFrame:
 
 def _from_responses(responses: Responses) -> Table:
     columns = []
-    for item, labels, codes in zip(
-        responses.items, responses.categories, responses.codes.T, strict=True
-    ):
-        order = parse_all(labels)
-        columns.append(Column(item, [None, *order], (codes + 1).astype(np.uint8), order))
-    return Table(columns, from_file=False)
+    for j, item in enumerate(responses.items):
+        order = parse_all(responses.categories[j])
+        codes = (responses.codes[:, j] + 1).astype(np.uint8)
+        text = responses.texts[j] if responses.texts else ""
+        columns.append(Column(item, [None, *order], codes, order, text=text))
+    index = None if responses.ids is None else (responses.id_name, responses.ids)
+    return Table(columns, from_file=False, rows=responses.rows, index=index)
 
 
 def _from_file(path: Path, data: bytes, sheet: str | None) -> Table:
@@ -111,7 +115,8 @@ def _fill_from_labelled(table: Table, path: Path, data: bytes) -> None:
         spans = about.missing_ranges.get(name, [])
         missing = {v for v in [*column.counts, *labels] if any(_within(v, s) for s in spans)}
         declared |= missing & set(column.counts)
-        table.columns.append(replace(column, labels=labels).without(missing))
+        text = tidy(about.column_names_to_labels.get(name) or "")
+        table.columns.append(replace(column, labels=labels, text=text).without(missing))
     if declared:
         table.notes.append(f"The file declares as missing: {listing(in_order(declared))}.")
 

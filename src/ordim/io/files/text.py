@@ -104,8 +104,7 @@ def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:
         for cells in reader:
             if reader.line_num > line and _swallowed_rows(cells, separator):
                 raise csv.Error
-            if len(cells) > 1 or "".join(cells).strip():
-                yield line, cells
+            yield line, cells if len(cells) > 1 or "".join(cells).strip() else []
             line = reader.line_num + 1
     except csv.Error:
         raise ValueError(

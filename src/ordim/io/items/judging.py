@@ -7,7 +7,8 @@ import numpy as np
 
 from ordim.io.declared import Declared, GivenScales
 from ordim.io.items.answers import answers_only, describe_missing
-from ordim.io.items.naming import matching_columns, named_columns
+from ordim.io.items.identity import find_id
+from ordim.io.items.naming import matching_columns, named_column, named_columns
 from ordim.io.items.picking import columns_to_leave_out, uninformative_items, unnumbered
 from ordim.io.items.rows import rows_to_leave_out
 from ordim.io.items.verdicts import ColumnVerdict, Role, Verdicts
@@ -16,13 +17,15 @@ from ordim.io.table import MAX_ITEMS, Column, Table
 from ordim.io.values.cells import Value
 
 
-def judge(table: Table, items: Any, declared: Declared) -> Verdicts:
+def judge(table: Table, items: Any, declared: Declared, id: Any = None) -> Verdicts:
     """The items are those named, or else the columns that look like items."""
     saved = table.columns
     if not saved or not len(saved[0].codes):
         raise ValueError("The data are empty: there are no respondents or no columns.")
     if items is not None:
         saved = [saved[j] for j in named_columns(items, [column.name for column in saved])]
+    named_id = None if id is None else named_column(table, id, "id")
+    saved = [column for column in saved if column is not named_id]
     # An array's columns are all meant as items.
     picking = items is None and (table.named or table.from_file)
     columns = _judge_columns(saved, declared, picking)
@@ -41,11 +44,15 @@ def judge(table: Table, items: Any, declared: Declared) -> Verdicts:
             f"Taken as items, though not numbered like the rest: {listing(names)}. "
             f"If that is wrong, use {option('items')}."
         )
-    return _completed(table, columns, declared.missing, notes, warnings)
+    return _completed(table, columns, declared.missing, notes, warnings, named_id)
 
 
 def judge_like(
-    table: Table, items: Sequence[str], scales: GivenScales, missing: Sequence[Value]
+    table: Table,
+    items: Sequence[str],
+    scales: GivenScales,
+    missing: Sequence[Value],
+    id: Any = None,
 ) -> Verdicts:
     """The items are a fit's, each with its own scale. One with no column is unanswered."""
     columns, absent = [], []
@@ -58,7 +65,8 @@ def judge_like(
         answers = answers_only(saved, missing, [scale])
         columns.append(ColumnVerdict(item, Role.ITEM, reason, saved, answers))
     warnings = [f"Items with no column count as unanswered: {listing(absent)}."] if absent else []
-    return _completed(table, columns, missing, [], warnings)
+    named_id = None if id is None else named_column(table, id, "id")
+    return _completed(table, columns, missing, [], warnings, named_id)
 
 
 def _judge_columns(
@@ -82,6 +90,7 @@ def _completed(
     missing: Sequence[Value],
     notes: Sequence[str],
     warnings: Sequence[str],
+    id: Column | None,
 ) -> Verdicts:
     """With the other columns, the rows, and an account of what was read as missing."""
     seen = {column.saved for column in examined}
@@ -92,7 +101,11 @@ def _completed(
     ]
     items = [column for column in examined if column.role is Role.ITEM]
     missing_notes, missing_warnings = describe_missing(items, missing)
+    if id is None and table.index is None:
+        others = [c.saved for c in (*examined, *ignored) if c.role is not Role.ITEM]
+        id = find_id(others, table.columns[0])
     return Verdicts(
+        id=id,
         columns=(*examined, *ignored),
         rows_left_out=rows_to_leave_out(table, [item.name for item in items]),
         notes=(*notes, *missing_notes),

@@ -10,9 +10,10 @@ from ordim.model.responses import MAX_CATEGORIES
 
 EMPTY = "no answers"
 CONSTANT = "constant"
+AN_ID = "an ID"
 _DATE = re.compile(r"\d+[-/.]\d\d?[-/.]\d+(?![.\d])|\d\d?:\d\d|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}")
 _NAMES = {
-    "an ID": r"(\w+ )?id|id \w+|respondent|participant|subject|case|row( name)?|index|unnamed 0",
+    AN_ID: r"(\w+ )?id|id \w+|respondent|participant|subject|case|row( name)?|index|unnamed 0",
     "an age": r"(\w+ )?age|age \w+( years)?|how old are you|what is your age|birth ?year",
     "a background variable": (
         r"(what is your |\w+ )?(gender|sex)|(fe)?male|educ?|education( level)?|race|ethnicity"
@@ -48,14 +49,14 @@ def kind_by_values(column: Column) -> str | None:
         if 2 * sum(bool(_DATE.match(word.key)) for word in words) > len(words):
             return "a date or time"
         if unique and not any(" " in word.key for word in words):
-            return "an ID"
+            return AN_ID
         return "free text" if many or unique else None
     numbers = {value: count for value, count in counts.items() if value not in words}
     fractions = sum(count for value, count in numbers.items() if not isinstance(value, int))
     if fractions > total / 4 or (fractions and many):
         return "standardized" if _is_standardized(numbers) else "continuous"
     if unique:
-        return "an ID"
+        return AN_ID
     return "continuous, or a count" if many else None
 
 

@@ -38,6 +38,15 @@ def named_columns(items: Any, names: Sequence[str]) -> list[int]:
     return list(dict.fromkeys(chosen))
 
 
+def named_column(table: Table, name: Any, keyword: str) -> Column:
+    """The one column that an option names."""
+    names = [column.name for column in table.columns]
+    if (j := _position(str(name), _Names(names))) is None:
+        hint = _hint(str(name), names)
+        raise ValueError(f"No column matches {option(keyword, name)}. {hint}")
+    return table.columns[j]
+
+
 def matching_columns(table: Table, items: Sequence[str]) -> list[Column | None]:
     """The table's column for each of a fit's items, or None if it has none."""
     names = [column.name for column in table.columns]
@@ -96,9 +105,13 @@ def _position(name: str, index: _Names) -> int | None:
     return found
 
 
-def _refuse(name: str, names: Sequence[str]) -> Sequence[int]:
+def _hint(name: str, names: Sequence[str]) -> str:
     close = get_close_matches(name, names, n=3)
-    hint = f"Did you mean {listing(close)}?" if close else f"The columns are {listing(names, 12)}."
+    return f"Did you mean {listing(close)}?" if close else f"The columns are {listing(names, 12)}."
+
+
+def _refuse(name: str, names: Sequence[str]) -> Sequence[int]:
+    hint = _hint(name, names)
     raise ValueError(
         f"No column matches {name!r}. {hint} {option('items')} takes names, ranges ('A1:O5'), "
         f"patterns ('Q5_*') and positions from 1 ('1:{len(names)}')."

@@ -31,6 +31,7 @@ class Verdicts:
     rows_left_out: dict[str, np.ndarray]  # by reason, their positions in the table, from 0
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    id: Column | None = None
 
     @property
     def items(self) -> list[ColumnVerdict]:
