@@ -50,7 +50,10 @@ properties:
       type: object
       if: {required: [kind], properties: {kind: {const: questionnaire}}}
       then: {$ref: "#/$defs/questionnaire"}
-      else: {$ref: "#/$defs/simulation"}
+      else:
+        if: {required: [kind], properties: {kind: {const: benchmark}}}
+        then: {$ref: "#/$defs/benchmark"}
+        else: {$ref: "#/$defs/simulation"}
 
 $defs:
   name: {type: string, pattern: '^[A-Za-z0-9][A-Za-z0-9_.-]*$(?!\n)', maxLength: 80}
@@ -63,7 +66,7 @@ $defs:
     properties:
       kind: &kind
         description: Which tables and figures are drawn.
-        enum: [recovery, comparison, selection, stress, sensitivity, questionnaire]
+        enum: [recovery, comparison, selection, stress, sensitivity, questionnaire, benchmark]
         default: recovery
       title: &title
         description: Shown above the study's tables.
@@ -130,7 +133,7 @@ $defs:
         description: simulate, random_cell, or your own as file.py:function.
         type: string
         default: simulate
-      metrics:
+      metrics: &metrics
         description: >-
           Further metrics: intervals, assignment, or your own as file.py:function. Each may also be
           a mapping of `metric` and `title`.
@@ -195,6 +198,33 @@ $defs:
       respondents:
         description: How many complete cases to draw, once for all runs. By default, all of them.
         $ref: "#/$defs/count"
+
+  benchmark:
+    additionalProperties: false
+    required: [methods, data]
+    properties:
+      kind: *kind
+      title: *title
+      aims: *aims
+      titles: *titles
+      exhibits: *exhibits
+      depends: *depends
+      methods: *methods
+      settings: *settings
+      metrics: *metrics
+      data:
+        description: The folder with index.csv, or several places to look for it.
+        type: [string, array]
+        minItems: 1
+        items: {type: string}
+      short_forms:
+        description: Random short forms of each questionnaire with simple structure.
+        type: integer
+        minimum: 0
+        default: 10
+      labels:
+        description: Who or what fixed the accepted counts. It stands under the tables.
+        type: string
 
   method:
     description: >-

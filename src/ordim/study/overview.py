@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from ordim.study.run.doubts import doubts
 from ordim.study.run.planning import Plan, is_without_file
 from ordim.study.spec import plugins
-from ordim.study.spec.config import is_questionnaire
+from ordim.study.spec.config import is_real
 from ordim.study.spec.design import study_methods
 from ordim.study.spec.task import TRUTH, Task
 
@@ -125,7 +125,7 @@ def _notes(plan: Plan, fits: list[Task]) -> Iterator[str]:
     if any(plugins.is_r(task.estimator) for task in fits) and not shutil.which("Rscript"):
         yield "Rscript is not on the PATH here, and an estimator in R needs it."
     for study, entries in plan.studies.items():
-        if is_questionnaire(plan.config["studies"][study]):
+        if is_real(plan.config["studies"][study]):
             if plan.repeats and is_without_file(plan.config["studies"][study]):
                 yield f"{study}: no fit is made again, since its data are not here."
             continue

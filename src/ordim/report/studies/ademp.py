@@ -15,6 +15,7 @@ from ordim.report.studies.exhibits.notes import (
 )
 from ordim.report.studies.exhibits.page import Heading, Part
 from ordim.report.studies.exhibits.table import Block, Column, Table, stub_columns
+from ordim.report.studies.kinds.benchmark import sources
 from ordim.report.studies.results import Study, project
 from ordim.study.spec import plugins
 
@@ -28,7 +29,8 @@ def ademp(study: Study) -> Iterator[Part]:
     yield Heading("Aims")
     yield study.spec.get("aims") or "None is stated. Give the study its aims in the config."
     yield Heading("Data-generating mechanisms")
-    yield from _real_data(study) if study.spec["kind"] == "questionnaire" else _mechanisms(study)
+    real = {"questionnaire": _real_data, "benchmark": _keyed_data}
+    yield from real.get(study.spec["kind"], _mechanisms)(study)
     yield Heading("Estimands")
     yield _estimands(study)
     yield Heading("Methods")
@@ -55,6 +57,10 @@ def _real_data(study: Study) -> Iterator[Part]:
         f"None: the answers are real, and the truth is unknown. Each method has {runs} on the same "
         f"respondents, each with its own seed. {_ranges(study)}"
     )
+
+
+def _keyed_data(study: Study) -> Iterator[Part]:
+    yield f"None. {sources(study)} {_ranges(study)}"
 
 
 def _mechanisms(study: Study) -> Iterator[Part]:

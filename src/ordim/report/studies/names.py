@@ -35,6 +35,7 @@ _ON_REQUEST = {
     "gamma_width": Metric("γ width", "the mean width of the thresholds' 90% intervals", _GAMMA),
     "communality_coverage": Metric("Communality coverage", f"{_COVERED} communality", _H, True),
     "communality_width": Metric("Communality width", "the mean width of its 90% intervals", _H),
+    "top_two": Metric("Top two", "the share whose first or second choice is accepted", _K, True),
     "items_placed": Metric(
         "Items placed", "the share of items that load most on their own trait", _OWN, True
     ),
@@ -131,7 +132,8 @@ def method_meaning(method: str, entry: Mapping[str, Any]) -> str:
 
 def axis_title(axis: str) -> str:
     """Plain words for a built-in setting. A plug-in's stays as the user wrote it."""
-    built_in = {"scenario", "categories", "standardized", "imbalance", "items_per_trait"}
+    built_in = {"instrument", "form"}
+    built_in |= {"scenario", "categories", "standardized", "imbalance", "items_per_trait"}
     built_in |= {"threshold_range", "skew", "link", "item_seed"}
     built_in |= {setting for method in METHODS.values() for setting in method.settings}
     return AXES.get(axis) or (axis.replace("_", " ").capitalize() if axis in built_in else axis)

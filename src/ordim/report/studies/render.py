@@ -17,6 +17,7 @@ from ordim.report.studies.exhibits.figure import Plot
 from ordim.report.studies.exhibits.measures import cpu_table
 from ordim.report.studies.exhibits.page import Part, Section, html_page, markdown_page
 from ordim.report.studies.exhibits.table import Table, to_latex, to_markdown
+from ordim.report.studies.kinds.benchmark import benchmark
 from ordim.report.studies.kinds.parameters import parameters
 from ordim.report.studies.kinds.questionnaire import questionnaire
 from ordim.report.studies.kinds.recovery import comparison, recovery, sensitivity
@@ -36,10 +37,12 @@ KINDS: dict[str, Callable[[Study], Iterator[Table | Plot]]] = {
     "stress": stress,
     "sensitivity": sensitivity,
     "questionnaire": questionnaire,
+    "benchmark": benchmark,
 }
 COMPARISON = "published"  # the name of the files that set our results beside the paper's
 SHIPPED_RUNS = ("paper", "quick")
-SHIPPED_STUDIES = ("recovery", "oracle_comparison", "selection", "stress", "sensitivity", "ipip")
+SHIPPED_STUDIES = {"recovery", "oracle_comparison", "selection", "stress", "sensitivity"}
+SHIPPED_STUDIES |= {"ipip", "keyed"}
 LAST_TOPICS = ("mcse", "more", "more-mcse", "cpu")
 
 
@@ -110,7 +113,7 @@ def _section(
     """In a reproduction, the short report leaves out what the comparison speaks for."""
     opening: list[Part] = [*study.doubts, *problems]
     if shipped:
-        brief = study.spec["kind"] in ("selection", "stress", "sensitivity")
+        brief = study.spec["kind"] in ("selection", "stress", "sensitivity", "benchmark")
         main: list[Table | Plot] = [
             e for e in shown if brief and isinstance(e, Table) and not e.topic
         ]

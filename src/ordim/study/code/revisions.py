@@ -23,6 +23,7 @@ GENERATORS = {
 METRICS = {
     "dimension": "ordim.study.measures.paper:dimension",
     "errors": "ordim.study.measures.paper:errors",
+    "acceptance": "ordim.study.measures.acceptance:acceptance",
     "describe_run": "ordim.study.measures.questionnaire:describe_run",
     "intervals": "ordim.study.measures.intervals:intervals",
     "assignment": "ordim.study.measures.assignment:assignment",
@@ -33,6 +34,7 @@ FUNCTIONS = {
     **GENERATORS,
     **METRICS,
     "draw_sample": "ordim.study.spec.questionnaire_data:draw_sample",
+    "draw_form": "ordim.study.spec.keyed:draw_form",
 }
 COMPONENTS = {
     **{name: [function] for name, function in FUNCTIONS.items()},

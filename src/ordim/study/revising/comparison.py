@@ -17,7 +17,7 @@ from ordim.methods import METHODS
 from ordim.study.code import revisions
 from ordim.study.files import TEMPLATE
 from ordim.study.revising.trials import Trial, trials, unchecked_data
-from ordim.study.spec.task import QUESTIONNAIRE
+from ordim.study.spec.task import BENCHMARK, QUESTIONNAIRE
 
 # An exported commit stays, so that its kernels are compiled only once.
 EXPORTS = TEMPLATE / ".snakemake" / "ordim-revise"
@@ -45,7 +45,7 @@ def compare(components: list[str], against: str | None, allow_numbers: bool) -> 
         print(
             f"Comparing {', '.join(components)} with commit {commit[:7]}, in {len(listed)} trials."
         )
-        if QUESTIONNAIRE in components and (absent := unchecked_data()):
+        if {QUESTIONNAIRE, BENCHMARK} & {*components} and (absent := unchecked_data()):
             print(f"The data of {', '.join(absent)} are not here, so other files stand in.")
         sys.stdout.flush()
         (code, before), (now, after) = _run([earlier, TEMPLATE], components, listed, Path(name))

@@ -13,10 +13,10 @@ from ordim.model.simulation import Dataset, simulate
 from ordim.study.code.revisions import FITTING, LIBRARY, METRICS
 from ordim.study.run.costs import Costs
 from ordim.study.spec import plugins
-from ordim.study.spec.config import is_questionnaire, load
+from ordim.study.spec.config import is_real, load
 from ordim.study.spec.design import entries
 from ordim.study.spec.questionnaire_data import find_data
-from ordim.study.spec.task import QUESTIONNAIRE, TRUTH, Task
+from ordim.study.spec.task import BENCHMARK, QUESTIONNAIRE, TRUTH, Task
 
 STORED_SECONDS = 12  # of expected CPU time, for each estimator's sample of stored fits
 STORED_FITS = 40  # at most, likewise
@@ -91,7 +91,7 @@ def trials(components: list[str], folder: Path) -> list[Trial]:
 def unchecked_data() -> list[str]:
     """The config's studies of real answers whose files are not here."""
     studies = load()["studies"].items()
-    return [name for name, spec in studies if is_questionnaire(spec) and not find_data(spec)]
+    return [name for name, spec in studies if is_real(spec) and not find_data(spec)]
 
 
 def _plain(dataset: Dataset) -> dict[str, Any]:
@@ -128,7 +128,7 @@ def _estimator(name: str, data: dict[str, Any]) -> Iterator[Trial]:
 def _stored_fits(name: str, stored: list[Task]) -> Iterator[Trial]:
     costs, spent, count = Costs([], {}), 0.0, 0
     for task in stored:
-        if task.estimator != name or task.generator == QUESTIONNAIRE or count == STORED_FITS:
+        if task.estimator != name or task.source or count == STORED_FITS:
             continue
         if count and spent + costs.seconds(task) > STORED_SECONDS:
             continue
@@ -146,7 +146,7 @@ def _generators(stored: list[Task]) -> Iterator[Trial]:
     cells += [CELL | (v if isinstance(v, dict) else {k: v}) for k, v in DEPARTURES.items()]
     calls = [("simulate", cell | {"seed": 1}) for cell in cells]
     calls += [("random_cell", {"seed": seed}) for seed in range(30)]
-    own = (t for t in stored if t.generator != QUESTIONNAIRE and not plugins.is_plugin(t.generator))
+    own = (t for t in stored if not t.source and not plugins.is_plugin(t.generator))
     calls += {t.data_seed: (t.generator, t.cell | {"seed": t.data_seed}) for t in own}.values()
     for name in dict(calls):
         yield Trial(name, "its defaults", "defaults", {"name": name})
@@ -199,6 +199,7 @@ def _files(folder: Path) -> dict[str, str]:
     frame.replace(dict(enumerate(words, 1))).to_csv(folder / "words.csv", index=False, sep=";")
     lines = [f"I{j + 1},{'AB'[j // 6]},{'+-'[j % 2]}" for j in range(12)]
     (folder / "key.csv").write_text("\n".join(["item,domain,sign", *lines]), encoding="utf-8")
+    shutil.copy(folder / "key.csv", folder / "words.key.csv")
     return {path.name: str(path) for path in folder.iterdir()}
 
 
@@ -209,10 +210,17 @@ def _readers(files: dict[str, str], stored: list[Task]) -> Iterator[Trial]:
     base = {"data": files["numbers.csv"], "missing": [0]}
     specs += [base | {"items": "I2:I9", "respondents": 500}, base | {"key": files["key.csv"]}]
     specs.append(base | {"categories": [5, 4, 3, 2, 1]})
-    specs += {str(t.source): t.source for t in stored if t.source and find_data(t.source)}.values()
+    real = (t.source for t in stored if t.source and t.generator == QUESTIONNAIRE)
+    specs += {str(spec): spec for spec in real if find_data(spec)}.values()
     for spec in specs:
         arguments = {"name": QUESTIONNAIRE, "spec": spec, "seed": 1}
         yield Trial(QUESTIONNAIRE, f"reading {find_data(spec)}", "call", arguments)
+    made = {"checksum": "", "accepted": [2], "keyed": True, "stem": files["words.csv"][:-4]}
+    forms = [made | {"seed": seed, "short": bool(seed)} for seed in range(6)]
+    at_hand = (t for t in stored if t.generator == BENCHMARK and t.source and t.source["stem"])
+    forms += [t.cell | (t.source or {}) | {"seed": t.data_seed} for t in at_hand]
+    for form in forms:
+        yield Trial(BENCHMARK, f"a form of {form['stem']}", "call", {"name": BENCHMARK, **form})
 
 
 def _fitting(data: dict[str, Any], files: dict[str, str]) -> Iterator[Trial]:
@@ -242,7 +250,7 @@ def _fitting(data: dict[str, Any], files: dict[str, str]) -> Iterator[Trial]:
 
 def _library(data: dict[str, Any], files: dict[str, str]) -> Iterator[Trial]:
     for name, path in files.items():
-        if name != "key.csv":
+        if not name.endswith("key.csv"):
             yield Trial(LIBRARY, f"reading {name}", "read", {"path": path, "missing": [0]})
     for name, method in METHODS.items():
         if method.fits:

@@ -14,6 +14,7 @@ import warnings
 from collections.abc import Iterator, Mapping
 from functools import cached_property
 from pathlib import Path
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -78,6 +79,9 @@ def estimate(name: str, data: Mapping[str, Any], **settings: Any) -> Any:
 def measure(name: str, data: Mapping[str, Any], parts: dict[str, Any], spec: Any = None) -> Any:
     dataset = _dataset(data)
     truth = (dataset,) if spec is None else (dataset.responses, spec)
+    if name == "acceptance":
+        scales = np.abs(dataset.loadings).argmax(axis=1)
+        truth = (SimpleNamespace(responses=dataset.responses, accepted=(2, 4), scales=scales),)
     return plugins.load(name)(ordim.Estimate(**parts), *truth)
 
 

@@ -11,8 +11,8 @@ from ordim.study.files import read_json, write_json, write_text
 from ordim.study.results.rows import BOOKKEEPING, LATER, MEASURED, RECORD, Row
 from ordim.study.run.doubts import doubts
 from ordim.study.run.planning import Plan
-from ordim.study.spec.config import is_questionnaire
-from ordim.study.spec.design import study_methods
+from ordim.study.spec.config import is_real
+from ordim.study.spec.design import HELD_OUT, study_methods
 from ordim.study.spec.task import TRUTH
 
 FILES = ("replicates.csv", "summary.csv", "frequencies.csv", "differences.csv", "study.json")
@@ -103,12 +103,15 @@ def _description(plan: Plan, study: str, table: str) -> dict[str, Any]:
         label: sorted(name for name, value in method.items() if value == TRUTH)
         for label, method in methods.items()
     }
+    own = plan.cells[study][0].first
+    held_out = [e.label for e in own if spec["kind"] == "benchmark" and HELD_OUT in e.task.settings]
     summarising = Reach([code_of("ordim.study.results.summaries:summarise")], lambda _: False)
     return {
         "digest": summarising.digest(table),
         "kind": spec["kind"],
         "seed": plan.config["seed"],
-        **({"data": first.task.cell["data"]} if is_questionnaire(spec) else {}),
+        **({"data": plan.data(study)} if is_real(spec) else {}),
+        **({"held_out": held_out} if held_out else {}),
         "axes": list(first.design),
         "methods": methods,
         "rules": {label: list(own.values()) for label, own in _method_names(plan, study).items()},

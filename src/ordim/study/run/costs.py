@@ -14,7 +14,7 @@ OVERHEAD_SECONDS = 0.03
 _BYTES_AN_ANSWER = 100
 _MEMORY_MARGIN = 1.3
 _PLUGIN_SECONDS_AN_ANSWER = 5e-5  # only a scale, which the first fit that is timed corrects
-_TYPICAL = {"random_cell": (450, 30), "draw_sample": (3000, 300)}
+_TYPICAL = {"random_cell": (450, 30), "draw_sample": (3000, 300), "draw_form": (1200, 25)}
 
 
 class Costs:

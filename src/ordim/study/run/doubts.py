@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ordim.study.run.planning import Plan
-from ordim.study.spec.config import is_questionnaire
+from ordim.study.spec.config import is_real
 from ordim.study.spec.design import Entry
 
 
 def doubts(plan: Plan, study: str) -> list[str]:
     spec = plan.config["studies"][study]
-    if is_questionnaire(spec) or plan.pending(study):
+    if is_real(spec) or plan.pending(study):
         return []
     cells = [list(cell) for _, cell in groupby(plan.studies[study], lambda entry: entry.design)]
     found = [doubt for cell in cells for doubt in _about_data(plan, cell)]

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from ordim.study.files import read_json
 from ordim.study.results import estimates, precision
@@ -13,8 +14,9 @@ from ordim.study.run.batch import had_less_time
 from ordim.study.run.costs import OVERHEAD_SECONDS, Costs
 from ordim.study.spec import plugins
 from ordim.study.spec.checks import check_methods, check_targets
-from ordim.study.spec.config import Config, is_questionnaire
+from ordim.study.spec.config import Config, is_questionnaire, is_real
 from ordim.study.spec.design import Cell, Entry, about, cells, study_methods
+from ordim.study.spec.keyed import catalogue
 from ordim.study.spec.questionnaire_data import find_data
 from ordim.study.spec.schema import unknown
 from ordim.study.spec.task import Task, metric_id
@@ -34,6 +36,7 @@ class Plan:
         self.repeats = "retry" in config or "refit" in config
         self._crashed: set[str] = set()
         self._found: dict[tuple[str, ...], Stored | None] = {}
+        self._recorded: dict[str, Any] = {}
         self.cells = {name: self._cells(name) for name in config["studies"]}
         self._set_aside(config.get("retry") == "failed", self._labels(config.get("refit", [])))
         self.studies = {name: self._entries(name) for name in config["studies"]}
@@ -64,6 +67,14 @@ class Plan:
     def lacks_data(self, study: str) -> bool:
         """Whether a questionnaire study has runs to make, and no file to make them from."""
         return is_without_file(self.config["studies"][study]) and bool(self.pending(study))
+
+    def data(self, study: str) -> Any:
+        """What study.json keeps of real answers, so that finished fits need no files."""
+        spec = self.config["studies"][study]
+        if is_questionnaire(spec):
+            return self.studies[study][0].task.cell["data"]
+        index = find_data(spec)
+        return catalogue(index) if index else self._recorded.get(study)
 
     def seconds(self, task: Task) -> float:
         return self.costs.seconds(task) if self.needs_fit(task) else OVERHEAD_SECONDS
@@ -110,10 +121,11 @@ class Plan:
         if is_without_file(self.config["studies"][study]):
             # Finished runs need no data: the checksum of the file that they read is on record.
             for folder in [self.results, *sorted(self.results.parent.glob("*"))]:
-                with suppress(OSError, ValueError):
+                with suppress(OSError, ValueError, TypeError, AttributeError):
                     recorded = read_json(folder / study / "study.json").get("data")
                     listed = cells(self.config, study, recorded)
-                    if all(self.is_done(entry.task) for entry in listed[0].entries()):
+                    if all(self.is_done(one.task) for cell in listed for one in cell.entries()):
+                        self._recorded[study] = recorded
                         return listed
         listed = cells(self.config, study)
         check_targets(self.config["studies"][study], f"studies.{study}")
@@ -183,7 +195,7 @@ def results_folder(config: Config) -> Path:
 
 
 def is_without_file(spec: Config) -> bool:
-    return is_questionnaire(spec) and not find_data(spec)
+    return is_real(spec) and not find_data(spec)
 
 
 def _most(spec: Config) -> int:

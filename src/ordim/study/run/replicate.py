@@ -54,7 +54,7 @@ def generate(task: Task) -> Data:
     _seed_globals(task.data_seed)
     if task.generator == QUESTIONNAIRE:
         return Data(plugins.load(QUESTIONNAIRE)(task.source, task.data_seed), None)
-    dataset = plugins.load(task.generator)(seed=task.data_seed, **task.cell)
+    dataset = plugins.load(task.generator)(seed=task.data_seed, **task.cell, **task.source or {})
     if not isinstance(getattr(dataset, "responses", None), Responses):
         raise TypeError("a generator returns a Dataset, whose `responses` are Responses")
     return Data(dataset.responses, dataset)

@@ -9,7 +9,7 @@ from typing import Any
 from ordim.methods import ESTIMATORS, METHODS
 from ordim.study.spec import plugins
 from ordim.study.spec.schema import require, unknown
-from ordim.study.spec.task import QUESTIONNAIRE, TRUTH
+from ordim.study.spec.task import BENCHMARK, QUESTIONNAIRE, TRUTH
 
 # What summary.csv can hold: always, and for each metric that a study can ask for.
 SUMMARISED = {
@@ -94,7 +94,7 @@ def check_settings(
     where = f"{study}: methods.{label}"
     _check_names(estimator, plugins.estimator_defaults(estimator), settings, where)
     for name, value in settings.items():
-        if value == TRUTH and generator == QUESTIONNAIRE:
+        if value == TRUTH and generator in (QUESTIONNAIRE, BENCHMARK):
             raise ValueError(f"{where}.{name}: real answers have no known truth. Give a value.")
     if plugins.is_plugin(estimator):
         return

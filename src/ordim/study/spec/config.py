@@ -18,7 +18,7 @@ STARTED = Path("logs/config.json")  # in a folder of results: the config of the 
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _WORDS = {"null": None, "true": True, "false": False, "True": True, "False": False}
 _TEXTS = {"name", "title", "methods", "data", "items", "key", "sha256"}
-_TEXTS |= {"aims", "depends", "refit", "titles"}
+_TEXTS |= {"aims", "labels", "depends", "refit", "titles"}
 
 
 def load(files: Sequence[Path] = (), values: Mapping[str, Any] = {}, root: Path = Path()) -> Config:
@@ -57,7 +57,7 @@ def resolve(base: Config, overrides: Mapping[str, Any]) -> Config:
     if not config["studies"]:
         raise ValueError("studies: every study is switched off. Describe at least one.")
     config["studies"] = {
-        name: with_defaults(study, "questionnaire" if is_questionnaire(study) else "simulation")
+        name: with_defaults(study, study["kind"] if is_real(study) else "simulation")
         for name, study in config["studies"].items()
     }
     return with_defaults(config)
@@ -65,6 +65,11 @@ def resolve(base: Config, overrides: Mapping[str, Any]) -> Config:
 
 def is_questionnaire(study: Mapping[str, Any]) -> bool:
     return study.get("kind") == "questionnaire"
+
+
+def is_real(study: Mapping[str, Any]) -> bool:
+    """Whether its answers come from files, which may not be at hand."""
+    return study.get("kind") in ("questionnaire", "benchmark")
 
 
 def _gather_titles(study: Config) -> None:

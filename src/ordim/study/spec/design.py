@@ -18,12 +18,14 @@ from ordim.study.spec.checks import (
     check_function,
     check_settings,
 )
-from ordim.study.spec.config import Config, is_questionnaire
-from ordim.study.spec.questionnaire_data import fingerprint
+from ordim.study.spec.config import Config, is_questionnaire, is_real
+from ordim.study.spec.keyed import catalogue
+from ordim.study.spec.questionnaire_data import find_data, fingerprint
 from ordim.study.spec.schema import unknown, validate
-from ordim.study.spec.task import QUESTIONNAIRE, TRUTH, Task, derived_seed
+from ordim.study.spec.task import BENCHMARK, QUESTIONNAIRE, TRUTH, Task, derived_seed
 
 RANDOM = "random"  # the scenario that `random_cells` adds
+HELD_OUT = "without_sample"  # in a benchmark, a trained estimator is told whose answers it has
 DEFAULT_METRICS = ["dimension", "errors"]
 _ABOUT = ("title", "depends", "resources")  # a method's keys that are not for its estimator
 _COLUMNS = {
@@ -70,6 +72,7 @@ class _Point:
     settings: dict[str, Any]  # of the generator
     varied: dict[str, Any]  # of the methods
     replicates: int
+    source: dict[str, Any] | None = None
 
 
 def entries(config: Config, name: str) -> list[Entry]:
@@ -77,16 +80,20 @@ def entries(config: Config, name: str) -> list[Entry]:
     return [entry for cell in cells(config, name) for entry in cell.entries()]
 
 
-def cells(config: Config, name: str, data_digest: str | None = None) -> list[Cell]:
-    """`data_digest` stands in for the checksum of a questionnaire whose file is not at hand."""
+def cells(config: Config, name: str, recorded: Any = None) -> list[Cell]:
+    """`recorded` is the `data` of a study.json, and stands in for files that are not at hand."""
     study, where = config["studies"][name], f"studies.{name}"
     methods = study_methods(config, name)
     check_depends(study.get("depends", []), where)
     if is_questionnaire(study):
-        source, metrics = study, ["describe_run"]
-        points = [_questionnaire_point(study, where, data_digest)]
+        metrics, points = ["describe_run"], [_questionnaire_point(study, where, recorded)]
+    elif is_real(study):
+        for metric in study["metrics"]:
+            check_function(metric, [], f"{where}.metrics")
+        metrics = ["acceptance", *study["metrics"]]
+        points = list(_benchmark_points(study, where, recorded))
     else:
-        source, metrics = None, _metrics(study, where)
+        metrics = _metrics(study, where)
         points = list(_simulation_points(study, methods, config["seed"], where))
     listed = []
     for point in points:
@@ -96,7 +103,7 @@ def cells(config: Config, name: str, data_digest: str | None = None) -> list[Cel
             check_settings(estimator, settings, point.generator, point.settings, label, where)
             depends = [*study.get("depends", []), *about(method, "depends", [])]
             data = (config["seed"], point.generator, point.settings, 1)
-            task = Task(*data, estimator, settings, metrics, source, depends)
+            task = Task(*data, estimator, settings, metrics, point.source, depends)
             first.append(Entry(label, point.design, task))
         listed.append(Cell(first, point.replicates))
     return listed
@@ -161,7 +168,23 @@ def _questionnaire_point(study: dict[str, Any], where: str, data_digest: str | N
         settings = fingerprint(study) | ({"data": data_digest} if data_digest else {})
     except ValueError as error:
         raise ValueError(f"{where}.{error}") from error
-    return _Point({}, QUESTIONNAIRE, settings, {}, study["replicates"])
+    return _Point({}, QUESTIONNAIRE, settings, {}, study["replicates"], study)
+
+
+def _benchmark_points(study: dict[str, Any], where: str, recorded: Any) -> Iterator[_Point]:
+    try:
+        instruments = catalogue(index) if (index := find_data(study)) else recorded
+    except ValueError as error:
+        raise ValueError(f"{where}.{error}") from error
+    # With neither files nor a record, one fit that cannot be made shows that data are lacking.
+    absent = {"": {"checksum": "", "accepted": [], "keyed": False, "sample": ""}}
+    for name, about in (instruments or absent).items():
+        cell = {key: about[key] for key in ("checksum", "accepted", "keyed")}
+        source = {"stem": str(index.parent / name) if index else ""}
+        held_out = {HELD_OUT: about["sample"] or name}
+        for form, count in {"whole": 1, "short": study["short_forms"] * about["keyed"]}.items():
+            design, settings = {"instrument": name, "form": form}, cell | {"short": form == "short"}
+            yield from [_Point(design, BENCHMARK, settings, held_out, count, source)] * bool(count)
 
 
 def _simulation_points(
@@ -227,7 +250,7 @@ def _settings(method: dict[str, Any], cell: _Point) -> dict[str, Any]:
     known = plugins.estimator_defaults(method["estimator"])
     varied = {name: value for name, value in cell.varied.items() if name in known or name in method}
     settings = method | varied | {key: None for key in ("estimator", *_ABOUT) if key not in known}
-    if settings.get("threshold_bounds") == TRUTH and cell.generator != QUESTIONNAIRE:
+    if settings.get("threshold_bounds") == TRUTH and not cell.source:
         settings["threshold_bounds"] = generating_bounds(cell.generator, cell.settings)
     return {name: value for name, value in settings.items() if value is not None}
 

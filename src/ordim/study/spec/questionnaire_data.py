@@ -121,10 +121,13 @@ def draw_sample(spec: Spec, seed: int) -> "Responses":
 
 def _paths(spec: Spec) -> list[Path]:
     listed = [spec["data"]] if isinstance(spec["data"], str) else spec["data"]
-    return [Path(path).expanduser() for path in listed]
+    inside = "index.csv" if spec.get("kind") == "benchmark" else ""
+    return [Path(path).expanduser() / inside for path in listed]
 
 
 def _how_to_supply(spec: Spec) -> str:
+    if spec.get("kind") == "benchmark":
+        return f"Its folder needs {_paths(spec)[-1]}. Name yours under the study's `data`."
     origin = f" from {spec['download']['url']}" if spec.get("download") else ""
     return (
         f"Save the file{origin} as {_paths(spec)[-1]}, or name your copy under the study's "

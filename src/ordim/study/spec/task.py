@@ -11,6 +11,7 @@ from ordim.study.code.revisions import FITTING, revision
 from ordim.study.spec import plugins
 
 QUESTIONNAIRE = "draw_sample"  # the generator of a study of real answers
+BENCHMARK = "draw_form"  # and of a folder of keyed questionnaires
 TRUTH = "truth"  # as a setting's value: the generator's own, which makes the method an oracle
 
 
@@ -25,7 +26,7 @@ class Task:
     estimator: str
     settings: dict[str, Any]
     metrics: list[str]
-    source: dict[str, Any] | None = None  # a questionnaire's config; `cell` is its fingerprint
+    source: dict[str, Any] | None = None  # where real answers are; `cell` is their fingerprint
     depends: list[str] = field(default_factory=list)
 
     @property
