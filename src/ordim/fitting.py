@@ -24,7 +24,7 @@ from ordim.posterior.traits import thin_traits
 METHODS = tuple(name for name, method in methods.METHODS.items() if method.fits)
 # These never change a result, so they are not recorded, and a method may do without them.
 _RUNNING = ("threads", "progress")
-_READING = ("items", "missing", "categories", "sheet")
+_READING = ("items", "missing", "categories", "sheet", "continuous")
 
 
 class _Default:
@@ -97,11 +97,11 @@ def fit(
         threads: The most threads to use, by default 1. It has no effect on the result.
         progress: Called as `progress(done, total)` while the fit runs. The total may grow.
         **settings: The method's other settings.
-            "calibrated": `without_sample`.
+            "calibrated": `convergence`, `without_sample`.
             "coss": `threshold_bounds`, `triangular`, `max_columns`, `spike_variance`,
             `slab_shape`, `slab_scale`, `first_stick`, `later_sticks`, `adapt_after`,
             `adapt_intercept`, `adapt_slope`.
-            "fast": `loading_variance`, `observer`.
+            "fast": `convergence`, `loading_variance`, `observer`.
             "gibbs": `threshold_bounds`, `triangular`, `loading_variance`.
             "mhrm": `averaged`, `tolerance`, `metropolis_steps`.
 

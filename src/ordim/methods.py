@@ -60,6 +60,10 @@ _CHAINS = {
     "chains": _count(3),
     "threads": _count(2),
 }
+_UNTIL_CONVERGED = {
+    "max_iterations": _count(300),
+    "convergence": Setting({"enum": ["strict", "quick"]}, "quick"),
+}
 _SHORT_CHAINS = {"iterations": 60, "burn_in": 20, "thin": 1}
 _PAPERS = {
     "threshold_bounds": _or_truth(_list(_PAIR, [[-3, -1.5], [-1.5, 0], [0, 1.5], [1.5, 3]])),
@@ -76,8 +80,7 @@ METHODS = {
     "calibrated": Method(
         "ordim.estimators.counting.calibrated:calibrated",
         "ordim",
-        _CHAINS
-        | {"max_iterations": _count(300), "without_sample": Setting({"type": "string"}, "op_ecr")},
+        _CHAINS | _UNTIL_CONVERGED | {"without_sample": Setting({"type": "string"}, "op_ecr")},
         _SHORT_CHAINS,
         fits=True,
         sweeps=3_000,
@@ -108,7 +111,7 @@ METHODS = {
     "fast": Method(
         "ordim.estimators.fast:fast",
         "Fast Gibbs",
-        _GIVEN | _CHAINS | {"max_iterations": _count(300), "loading_variance": _positive(2)},
+        _GIVEN | _CHAINS | _UNTIL_CONVERGED | {"loading_variance": _positive(2)},
         _SHORT_CHAINS | {"n_dimensions": 2},
         fits=True,
         chooses=False,

@@ -14,7 +14,8 @@ from ordim.estimators.mcmc.convergence import rhat_and_ess
 from ordim.estimators.published.coss import coss
 from ordim.methods import estimator
 from ordim.model.likelihood import standardize
-from ordim.study.measures.paper import measure
+from ordim.model.rotation import rotate
+from ordim.study.measures import paper
 from tests.estimators import plain_gibbs
 
 BOUNDS = [(-3, -1.5), (-1.5, 0), (0, 1.5), (1.5, 3)]
@@ -49,7 +50,7 @@ def test_coss_agrees_with_a_plain_scipy_sampler():
 def test_coss_recovers_an_easy_cell_and_contracts():
     data = ordim.simulate(400, 30, 2, seed=3)
     fit = coss(data.responses, seed=1, iterations=4000, threshold_bounds=BOUNDS)
-    errors = measure(fit, data)
+    errors = paper.errors(fit, data)
     assert fit.n_dimensions == 2 and fit.trace.shape == (1, 4000)
     assert fit.draws["thresholds"].shape == (1, 200, 30, 4)
     assert errors["gamma_rmse"] < 0.2 and errors["delta_b"] < 0.15 and errors["delta_z"] < 0.85
@@ -119,11 +120,13 @@ def test_rhat_and_ess_match_arviz():
         [1], [1, -0.7], np.random.default_rng(7).normal(size=(3, 801, 6)), axis=1
     )
     draws[0, :, 0] += 2
+    draws[0, :, 1] *= 3  # which only the folded half sees
     rhat, ess = rhat_and_ess(draws)
     axes = {"chain_axis": 0, "draw_axis": 1}
-    np.testing.assert_allclose(rhat, array_stats.rhat(draws, method="z_scale", **axes), rtol=1e-6)
+    np.testing.assert_allclose(rhat, array_stats.rhat(draws, method="rank", **axes), rtol=1e-4)
+    assert array_stats.rhat(draws, method="z_scale", **axes)[1] < 1.02
     np.testing.assert_allclose(ess, array_stats.ess(draws, method="bulk", **axes), rtol=0.02)
-    assert rhat[0] > 1.1 > rhat[1:].max()
+    assert rhat[:2].min() > 1.1 > rhat[2:].max()
 
 
 def test_the_fast_sampler_mixes_and_needs_no_bounds():
@@ -147,8 +150,26 @@ def test_chains_run_on_until_they_converge_or_say_that_they_have_not():
     responses = ordim.simulate(300, 12, 2, seed=9, loadings=(2.5, 3), categories=2).responses
     short = fast(responses, n_dimensions=2, seed=1, max_iterations=60)
     assert not short.converged and "not converged" in short.warnings[0]
-    full = fast(responses, n_dimensions=2, seed=1)
-    assert full.converged and full.diagnostics["iterations"] > 600 and not full.warnings
+    quick = fast(responses, n_dimensions=2, seed=1, convergence="quick")
+    assert quick.converged and quick.diagnostics["iterations"] > 600 and not quick.warnings
+    sweeps = quick.diagnostics["iterations"]
+    strict = fast(responses, n_dimensions=2, seed=1, max_iterations=sweeps)
+    assert not strict.converged and "the aims are 1.01 and 400" in strict.warnings[0]
+    with pytest.raises(ValueError, match="'strict' or 'quick'"):
+        fast(responses, n_dimensions=2, convergence="loose")
+
+
+def test_a_default_fit_meets_the_usual_limits_on_what_it_reports():
+    design = {"standardized": True, "loadings": (0.5, 0.8), "correlation": 0.5, "categories": 2}
+    data = ordim.simulate(400, 12, 2, seed=3, threshold_range=1.5, **design)
+    fit = fast(data.responses, n_dimensions=2, seed=1)
+    start = rotate(standardize(fit.loadings, fit.thresholds)[0]).axes
+    rotated = rotate(standardize(fit.draws["loadings"], fit.draws["thresholds"])[0], start=start)
+    reported = np.dstack([rotated.pattern.reshape(2, -1, 24), rotated.correlations[..., 0, 1]])
+    axes = {"chain_axis": 0, "draw_axis": 1}
+    assert fit.converged
+    assert array_stats.rhat(reported, **axes).max() <= 1.01
+    assert array_stats.ess(reported, **axes).min() >= 400
 
 
 def test_the_fast_sampler_agrees_with_lavaan_on_bfi(real_data):

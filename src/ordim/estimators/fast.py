@@ -13,7 +13,7 @@ from ordim.estimators.mcmc.chains import (
     Schedule,
     one_blas_thread,
 )
-from ordim.estimators.mcmc.convergence import ESS_FLOOR, RHAT_LIMIT, rhat_and_ess
+from ordim.estimators.mcmc.convergence import run_to_convergence, standard_of
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.kernels.chain.state import new_state
 from ordim.kernels.probit.calibrated_sweep import run_sweeps
@@ -23,6 +23,7 @@ from ordim.kernels.probit.threshold_prior import new_threshold_prior
 from ordim.model.arguments import require_count, require_dimensions, require_positive
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses
+from ordim.model.rotation import procrustes
 
 LEARNT_VARIANCES = ColumnPrior(spike_variance=0.0, slab_shape=1.0, slab_scale=0.05, log_odds=0.0)
 FIRST_BURN_IN, FIRST_KEPT = 100, 500  # sweeps before convergence is first checked
@@ -40,6 +41,7 @@ def fast(
     thin: int = 1,
     chains: int = 2,
     max_iterations: int | None = None,
+    convergence: str = "strict",
     loading_variance: float | None = None,
     threads: int = 1,
     progress: Progress | None = None,
@@ -52,13 +54,16 @@ def fast(
         n_dimensions: The fixed dimension, from 0 to the number of items. In a study's config,
             `truth` gives the generator's own (an oracle).
         seed: The same seed gives the same result. None gives a new one each time.
-        iterations: Sweeps in each chain, burn-in included. By default the chains double in length
-            until they converge: R-hat at most 1.05, and an effective sample size of at least 50.
+        iterations: Sweeps in each chain, burn-in included. By default the chains run until they
+            converge.
         burn_in: Sweeps to discard. By default a third of `iterations`, or 100 without it.
         thin: Keep one in this many sweeps after the burn-in. Chains that grow long thin further.
         chains: Independent chains, whose draws are pooled.
         max_iterations: The most sweeps in a chain that runs until it converges. By default 16,100,
             or fewer for large data. It has no effect if `iterations` is given.
+        convergence: "strict" asks for an R-hat of at most 1.01 and an effective sample size of at
+            least 400, of every loading, threshold, communality and share of variance. "quick", for
+            studies, asks for 1.05 and 50, of all but the loadings.
         loading_variance: The variance of the loadings' normal prior. By default each column learns
             its own.
         threads: The most threads to use in this fit. It has no effect on the result.
@@ -68,7 +73,8 @@ def fast(
 
     Returns:
         An `Estimate` with posterior means, `draws`, `profile` and `converged`. Its `diagnostics`
-        are `rhat_max`, `ess_min`, `ess_median`, `iterations` and `chains`.
+        are `rhat_max`, `ess_min`, `ess_median`, `iterations` and `chains`, with what was asked:
+        `max_iterations`, `rhat_limit` and `ess_floor`.
 
     Raises:
         ValueError: If a setting is out of range, or there are under two respondents.
@@ -88,7 +94,9 @@ def fast(
     runner = Runner(responses, seed, threads, progress)
     with one_blas_thread():
         spectrum, k = Spectrum(responses), int(n_dimensions)
-        return fit_fixed(spectrum, k, runner, schedule, limit, loading_variance, observer)
+        return fit_fixed(
+            spectrum, k, runner, schedule, limit, loading_variance, observer, convergence
+        )
 
 
 def plan(
@@ -151,47 +159,29 @@ def fit_fixed(
     limit: int,
     loading_variance: float | None = None,
     observer: Observer | None = None,
+    convergence: str = "strict",
 ) -> Estimate:
+    standard = standard_of(convergence)
     prior = LEARNT_VARIANCES._replace(slab_shape=0.0) if loading_variance else LEARNT_VARIANCES
     chains = [
         new_chain(spectrum, k, prior, runner, schedule.chains, loading_variance)
         for _ in range(schedule.chains)
     ]
     averages = [chain.averages for chain in chains]
-    kept, thin = schedule.iterations - schedule.burn_in, schedule.thin
-    runner.run(chains, schedule.burn_in, kept, thin, observer)
-    while True:
-        squares, shares = variance_shares(stacked(averages, "loadings"))
-        thresholds = stacked(averages, "thresholds")
-        watched = [thresholds[:, :, ~np.isnan(thresholds[0, 0])], squares, shares]
-        rhat, ess = rhat_and_ess(np.concatenate(watched if k else watched[:1], axis=2))
-        converged = bool(rhat.max() <= RHAT_LIMIT and ess.min() >= ESS_FLOOR)
-        if converged or schedule.burn_in + 2 * kept > limit:
-            break
-        if thresholds.shape[1] >= 2 * FIRST_KEPT:
-            thin *= 2
-            for chain in averages:
-                chain.halve()
-        runner.run(chains, 0, kept, thin, observer)
-        kept *= 2
-    diagnostics = {
-        "rhat_max": float(rhat.max()),
-        "ess_min": float(ess.min()),
-        "ess_median": float(np.median(ess)),
-        "iterations": int(schedule.burn_in + kept),
-        "chains": int(schedule.chains),
-    }
-    warning = (
-        f"The chains had not converged after {diagnostics['iterations']:,} sweeps (largest R-hat "
-        f"{rhat.max():.2f}, least effective sample size {ess.min():.0f}). Ask for more iterations."
-    )
-    return Estimate(
-        **posterior_means(averages, k),
-        profile=scree(shares),
-        converged=converged,
-        diagnostics=diagnostics,
-        warnings=() if converged else (warning,),
-    )
+
+    def watched() -> np.ndarray:
+        loadings, thresholds = stacked(averages, "loadings"), stacked(averages, "thresholds")
+        parts = [thresholds[:, :, ~np.isnan(thresholds[0, 0])]]
+        if k:
+            parts += variance_shares(loadings)
+        if k and convergence == "strict":
+            aligned = loadings @ procrustes(loadings, averages[0].sums[k].loadings)
+            parts.append(aligned.reshape(*aligned.shape[:2], -1))
+        return np.concatenate(parts, axis=2, dtype=np.float32)
+
+    verdict = run_to_convergence(chains, watched, runner, schedule, limit, standard, observer)
+    shares = variance_shares(stacked(averages, "loadings"))[1]
+    return Estimate(**posterior_means(averages, k), profile=scree(shares), **verdict)
 
 
 def variance_shares(loadings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

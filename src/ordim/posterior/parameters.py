@@ -31,12 +31,14 @@ def pooled(estimate: Estimate, name: str) -> np.ndarray | None:
     return estimate.draws[name][np.divmod(kept, length)]
 
 
-def threshold_table(estimate: Estimate, responses: Responses) -> pd.DataFrame:
+def threshold_table(
+    estimate: Estimate, responses: Responses, interval: tuple[float, float] = INTERVAL
+) -> pd.DataFrame:
     loadings, thresholds = parameters(estimate)
     draws = pooled(estimate, "thresholds")
     bounds = np.full((2, *thresholds.shape), np.nan)
     if draws is not None:
-        bounds[:] = np.quantile(draws, INTERVAL, axis=0)
+        bounds[:] = np.quantile(draws, interval, axis=0)
     standardized = standardize(loadings, thresholds, estimate.link)[1]
     rows = [
         (item, labels[t], labels[t + 1], thresholds[j, t], *bounds[:, j, t], standardized[j, t])

@@ -1,15 +1,90 @@
-"""Rank-normalized split R-hat and bulk effective sample size (Vehtari and others, 2021).
+"""Running chains until they converge, by the diagnostics of Vehtari and others (2021).
 
-Written for all quantities at once: a library that takes them one by one would cost more than the
-sampling does.
+R-hat is the larger of its rank-normalized and its folded split version, and the effective sample
+size is the bulk's. They are written for all quantities at once: a library that takes them one by
+one would cost more than the sampling does.
 """
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import ndtri
 
-RHAT_LIMIT = 1.05
-ESS_FLOOR = 50
+from ordim.estimators.mcmc.chains import Chain, Observer, Runner, Schedule
+
+
+class Standard(NamedTuple):
+    rhat_limit: float
+    ess_floor: int
+
+
+STANDARDS = {"strict": Standard(1.01, 400), "quick": Standard(1.05, 50)}
+MORE_DRAWS, MOST_DRAWS = 250, 1000  # in each chain: between two checks, and before it is thinned
 _AT_ONCE = 512  # quantities, to bound the memory
+
+
+def standard_of(convergence: str) -> Standard:
+    if not isinstance(convergence, str) or convergence not in STANDARDS:
+        raise ValueError(f"convergence must be 'strict' or 'quick', not {convergence!r}.")
+    return STANDARDS[convergence]
+
+
+def run_to_convergence(
+    chains: list[Chain],
+    watched: Callable[[], np.ndarray],
+    runner: Runner,
+    schedule: Schedule,
+    limit: int,
+    standard: Standard,
+    observer: Observer | None = None,
+) -> dict[str, Any]:
+    """Run the schedule, and on toward `limit` sweeps until `watched()` meets the standard.
+
+    Returns an `Estimate`'s `converged`, `diagnostics` and `warnings`.
+    """
+    made, thin = schedule.iterations, schedule.thin
+    runner.run(chains, schedule.burn_in, made - schedule.burn_in, thin, observer)
+    while True:
+        draws = watched()
+        rhat, ess = rhat_and_ess(draws)
+        converged = bool(rhat.max() <= standard.rhat_limit and ess.min() >= standard.ess_floor)
+        full = draws.shape[1] >= MOST_DRAWS
+        thin *= 2 if full else 1
+        if converged or made + MORE_DRAWS * thin > limit:
+            break
+        for chain in chains if full else ():
+            chain.averages.halve()
+        runner.run(chains, 0, MORE_DRAWS * thin, thin, observer)
+        made += MORE_DRAWS * thin
+    diagnostics = {
+        "rhat_max": float(rhat.max()),
+        "ess_min": float(ess.min()),
+        "ess_median": float(np.median(ess)),
+        "iterations": int(made),
+        "chains": int(schedule.chains),
+        "max_iterations": int(limit),
+        **standard._asdict(),
+    }
+    warnings = () if converged else (_shortfall(made, rhat.max(), ess.min(), standard),)
+    return {"converged": converged, "diagnostics": diagnostics, "warnings": warnings}
+
+
+def _shortfall(sweeps: int, rhat: float, ess: float, standard: Standard) -> str:
+    quick = STANDARDS["quick"]
+    usable = rhat <= quick.rhat_limit and ess >= quick.ess_floor
+    # Rounded away from the limits, so that a miss never reads as a hit.
+    return (
+        f"The chains had not converged after {sweeps:,} sweeps (largest R-hat "
+        f"{np.ceil(rhat * 1000) / 1000:.3f}, least effective sample size {np.floor(ess):.0f}, "
+        f"where the aims are {standard.rhat_limit} and {standard.ess_floor}). "
+        + (
+            "The estimates can be used, but the ends of some intervals are rough. "
+            if usable
+            else ""
+        )
+        + "Ask for more iterations."
+    )
 
 
 def rhat_and_ess(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -19,7 +94,11 @@ def rhat_and_ess(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     for start in range(0, count if half >= 4 else 0, _AT_ONCE):
         part = slice(start, start + _AT_ONCE)
         halves = np.concatenate([draws[:, :half, part], draws[:, -half:, part]])
-        rhat[part], ess[part] = _diagnose(_normal_scores(halves.transpose(2, 0, 1)))
+        halves = np.ascontiguousarray(halves.transpose(2, 0, 1))
+        bulk = _normal_scores(halves)
+        # Folding shows chains that agree in their centres and differ in their spread.
+        folded = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
+        rhat[part], ess[part] = np.maximum(_rhat(bulk), _rhat(folded)), _ess(bulk)
     return rhat, ess
 
 
@@ -32,7 +111,13 @@ def _normal_scores(draws: np.ndarray) -> np.ndarray:
     return scores.reshape(draws.shape)
 
 
-def _diagnose(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _rhat(draws: np.ndarray) -> np.ndarray:
+    length = draws.shape[2]
+    within = draws.var(axis=2, ddof=1).mean(axis=1)
+    return np.sqrt((length - 1) / length + draws.mean(axis=2).var(axis=1, ddof=1) / within)
+
+
+def _ess(draws: np.ndarray) -> np.ndarray:
     _, chains, length = draws.shape
     means = draws.mean(axis=2, keepdims=True)
     size = 1 << (2 * length - 1).bit_length()
@@ -46,4 +131,4 @@ def _diagnose(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     # Geyer's rule: sum pairs of lags while they stay positive, and never let them rise.
     pairs = np.minimum.accumulate(correlation[:, ::2] + correlation[:, 1::2], axis=1)
     time = np.maximum(2 * np.maximum(pairs, 0).sum(axis=1) - 1, 1 / np.log10(chains * length))
-    return np.sqrt(pooled / within)[:, 0], chains * length / time
+    return chains * length / time
