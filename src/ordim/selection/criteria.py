@@ -190,6 +190,7 @@ class _Work:
             n_dimensions=k,
             seed=int(seeds.generate_state(1)[0]),
             loading_variance=1.0,
+            convergence="quick",
             observer=observer,
             **asdict(schedule),
         )
