@@ -158,12 +158,17 @@ def empirical_kaiser(responses: Responses, *, seed: int | None = None) -> Estima
     """
     q = responses.n_items
     observed = _eigenvalues(pearson(responses.codes))
-    answered = (responses.codes != MISSING).astype(float)
-    together = (answered.T @ answered)[np.triu_indices(q, 1)]
-    inverse_n = np.sum(1 / together[together > 0]) / max(len(together), 1)
+    inverse_n = inverse_sample_size(responses.codes)
     remaining = observed[::-1].cumsum()[::-1] / np.arange(q, 0, -1)
     reference = np.maximum((1 + np.sqrt(q * inverse_n)) ** 2 * remaining, 1)
     return Estimate(n_dimensions=count_leading(observed, reference))
+
+
+def inverse_sample_size(codes: np.ndarray) -> float:
+    """1/n, averaged over the pairs of items. A pair that nobody answered adds nothing."""
+    answered = (codes != MISSING).astype(float)
+    together = (answered.T @ answered)[np.triu_indices(codes.shape[1], 1)]
+    return np.sum(1 / together[together > 0]) / max(len(together), 1)
 
 
 def pearson(codes: np.ndarray) -> np.ndarray:
