@@ -37,8 +37,8 @@ def full_information(codes: np.ndarray) -> np.ndarray:
     """
     answered = codes[(codes != MISSING).any(axis=1)]
     missing = answered == MISSING
-    given = np.ma.array(answered, mask=missing, dtype=float)
-    values = ((given - given.mean(axis=0)) / given.std(axis=0)).filled(0)
+    given = np.where(missing, np.nan, answered)
+    values = (given - np.nanmean(given, axis=0)) / np.nanstd(given, axis=0)
     n, q = values.shape
     # Respondents who skipped equally many items are solved as one stack.
     skipped = missing.sum(axis=1)

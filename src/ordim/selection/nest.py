@@ -70,7 +70,7 @@ def next_eigenvalue_sufficiency(
         for drawn in range(0, resamples, _BATCH):
             size = min(_BATCH, resamples - drawn)
             sampled = sample_eigenvalues(root, n, size, rng)[:, k]
-            reached += np.count_nonzero(sampled > observed[k] - ROUNDING)
+            reached += int(np.sum(sampled > observed[k] - ROUNDING))
             if (rejected := verdict(reached, drawn + size, allowed, resamples)) is not None:
                 break
         if not rejected:
