@@ -96,6 +96,8 @@ def test_the_docstring_is_complete(public):
 
 @each_public_name
 def test_the_examples_print_what_they_show(public, tmp_path, monkeypatch):
+    for library in ("sklearn", "igraph") if public.value is estimator("ega") else ():
+        pytest.importorskip(library)
     monkeypatch.chdir(tmp_path)
     run_examples(public.value, names_from(public.owner))
 

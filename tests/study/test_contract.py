@@ -29,6 +29,8 @@ def test_a_record_is_true_to_its_function_and_the_manual_has_its_settings(name):
 
 @pytest.mark.parametrize("name", [*METHODS, *PLUGINS], ids=lambda name: name.split(":")[-1])
 def test_an_estimator_keeps_the_contract(name):
+    for library in ("sklearn", "igraph") if name == "ega" else ():
+        pytest.importorskip(library)
     dataset = ordim.simulate(120, 9, 2, seed=1, categories=[2, 5, 3], missing=0.05)
     responses, codes = dataset.responses, dataset.responses.codes.copy()
     settings = METHODS[name].short_run if name in METHODS else {}

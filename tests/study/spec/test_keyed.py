@@ -58,7 +58,7 @@ def test_a_benchmark_is_scored_credited_and_drawn_without_its_folder(keyed):
     assert not keyed.plan().pending("trial") and keyed.run() == 0
     render(keyed.results, keyed.folder / "figures", pdf=False)
     overview = (keyed.results / "tables/trial.md").read_text()
-    assert "| trained | 1 | 50% | 50% | 100% | 100% [1] |" in overview  # a failure counts
+    assert r"| trained | 1 | 50% | 50% | 100% | 100% \[1\] |" in overview  # a failure counts
     assert f"| trained | {right} | {25 * right}% | 100% |" in overview
     assert "Out of sample: trained leaves" in overview and "By us." in overview
     assert "Lab &lt;A&gt; &amp; Co (licence: CC BY)" in (keyed.results / "report.html").read_text()

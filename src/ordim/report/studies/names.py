@@ -98,7 +98,9 @@ _KNOWN = {
 _ESTIMATORS = {
     "calibrated": "the default method of the ordim package",
     "coss": "the adaptive Gibbs sampler with a cumulative shrinkage prior",
+    "ega": "exploratory graph analysis",
     "map": "the minimum average partial rule",
+    "nest": "the next eigenvalue sufficiency test",
     "mhrm": "the Metropolis–Hastings Robbins–Monro algorithm",
 }
 
@@ -132,8 +134,7 @@ def method_meaning(method: str, entry: Mapping[str, Any]) -> str:
 
 def axis_title(axis: str) -> str:
     """Plain words for a built-in setting. A plug-in's stays as the user wrote it."""
-    built_in = {"instrument", "form"}
-    built_in |= {"scenario", "categories", "standardized", "imbalance", "items_per_trait"}
+    built_in = {"scenario", "categories", "standardized", "imbalance", "items_per_trait"}
     built_in |= {"threshold_range", "skew", "link", "item_seed"}
     built_in |= {setting for method in METHODS.values() for setting in method.settings}
     return AXES.get(axis) or (axis.replace("_", " ").capitalize() if axis in built_in else axis)

@@ -86,7 +86,8 @@ def render(results: Path, figures: Path, pdf: bool = True) -> list[str]:
 
 def exhibits_of(study: Study, own: Sequence[Table | Plot] = ()) -> list[Table | Plot]:
     """All of a study's tables and figures, each with any doubts about its rows."""
-    shown = [*KINDS[study.spec["kind"]](study), *parameters(study), *own, cpu_table(study)]
+    shown = [*KINDS[study.spec["kind"]](study), *parameters(study), *own]
+    shown += [] if study.spec["kind"] == "benchmark" else [cpu_table(study)]  # it has a column
     shown.sort(key=lambda e: LAST_TOPICS.index(e.topic) if e.topic in LAST_TOPICS else -1)
     if not study.doubts:
         return shown

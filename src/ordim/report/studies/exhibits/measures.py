@@ -176,7 +176,7 @@ def cpu_table(study: Study) -> Table:
 
 def _method_table(study: Study, metric: str, form: Form, caption: str, notes: list[str]) -> Table:
     """One metric, for each method and cell."""
-    if {"scenario", "instrument"} & {*study.axes}:  # many cells, with long names
+    if "scenario" in study.axes:  # they have long names, and usually outnumber the methods
         heads = [
             *["Replicates"] * (uneven := _uneven(study)),
             *map(study.method_name, study.methods),
@@ -189,10 +189,7 @@ def _method_table(study: Study, metric: str, form: Form, caption: str, notes: li
             ]
             for cell in study.cells
         ]
-        columns = [
-            *stub_columns("Scenario" if "scenario" in study.axes else "Data"),
-            *map(Column, heads),
-        ]
+        columns = [*stub_columns("Scenario"), *map(Column, heads)]
         return Table(caption, columns, [Block("", rows)], notes=notes)
     layout, blocks = Layout.of(study), []
     for block in layout.down:

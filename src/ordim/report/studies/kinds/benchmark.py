@@ -59,6 +59,7 @@ def _accepted(study: Study, method: str, cells: list[Cell]) -> int:
 def _overview(study: Study, forms: dict[str, list[Cell]]) -> Table:
     metrics = [m for m in _OWN_COLUMNS if m in study.metrics]
     metrics += [m for m in added_metrics(study) if m not in metrics]
+    heads = [*map(study.metric_name, metrics), "CPU seconds"]
 
     def row(method: str, cells: list[Cell]) -> list[str]:
         total, right = study.replicates(cells), _accepted(study, method, cells)
@@ -69,7 +70,7 @@ def _overview(study: Study, forms: dict[str, list[Cell]]) -> Table:
             study.method_name(method),
             *(f"{right:,}", percent(right / total)),
             *(ABSENT if np.isnan(share) else percent(share) for share in shares),
-            *(entry(study, method, cells, metric, "value") for metric in metrics),
+            *(entry(study, method, cells, metric, "value") for metric in [*metrics, "cpu_seconds"]),
         ]
 
     columns = [Column("Number", "Accepted"), Column("Share", "Accepted")]
@@ -83,7 +84,7 @@ def _overview(study: Study, forms: dict[str, list[Cell]]) -> Table:
         notes.append(f"Out of sample: {names} leaves each one's respondents out of its training.")
     return Table(
         f"{study.title}: how often each method's count is an accepted one.",
-        [*stub_columns("Method"), *columns, *(Column(study.metric_name(m)) for m in metrics)],
+        [*stub_columns("Method"), *columns, *map(Column, heads)],
         [
             Block(f"{title} ({study.replicates(cells):,})", [row(m, cells) for m in study.methods])
             for title, cells in forms.items()
