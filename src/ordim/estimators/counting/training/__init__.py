@@ -1,0 +1,1 @@
+"""How the rule that counts traits is trained. Fitting imports none of it."""

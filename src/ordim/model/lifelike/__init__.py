@@ -1,0 +1,1 @@
+"""What real questionnaires and their respondents add to the textbook model."""
