@@ -3,17 +3,27 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from scipy.special import log_ndtr
 
 from ordim.model.arguments import require_between, require_count, require_seed
+from ordim.model.lifelike.answering import Styles, answer, skewed, turned
+from ordim.model.lifelike.dependence import with_doublets, with_facets
+from ordim.model.lifelike.instruments import instrument
 from ordim.model.likelihood import link_scale
 from ordim.model.responses import MAX_CATEGORIES, MISSING, Responses
+from ordim.model.rotation import rotate
 
 MINOR_FACTORS = 50
 MINOR_DECAY = 0.9  # each minor factor's SD, over that of the one before
 MAX_COMMUNALITY = 0.9  # keeps standardized loadings short of a Heywood case
+_SET_BY_STRUCTURE = (
+    *("categories", "loadings", "standardized", "correlation", "cross_loadings", "dense"),
+    *("imbalance", "items_per_trait", "threshold_range", "skew", "minor", "higher_order"),
+    *("facets", "doublets"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,6 +89,21 @@ def simulate(
     missing: float = 0.0,
     link: str = "probit",
     item_seed: int | None = None,
+    higher_order: int = 1,
+    facets: int = 1,
+    facet_loading: float = 0.35,
+    doublets: int = 0,
+    doublet_size: int = 2,
+    doublet_correlation: float = 0.8,
+    trait_skew: float = 0.0,
+    reversed_items: float = 0.0,
+    recoded: bool = False,
+    acquiescence: float = 0.0,
+    extreme: float = 0.0,
+    guessing: float = 0.0,
+    careless: float = 0.0,
+    straight_liners: float = 0.0,
+    structure: str | None = None,
 ) -> Dataset:
     """Draw answers from the graded response model. The defaults are the paper's design.
 
@@ -103,6 +128,24 @@ def simulate(
         missing: The chance that an answer is missing.
         link: "logit" gives logistic answers, from loadings and thresholds 1.702 times as large.
         item_seed: Draws the loadings and thresholds, so that they stay the same whatever `seed` is.
+        higher_order: The traits are split among this many uncorrelated higher-order factors, and
+            `correlation` holds only between the traits of one.
+        facets: Each trait's items are cut into this many facets.
+        facet_loading: An item's standardized loading on its facet, which is taken from its noise.
+        doublets: The number of groups of near-duplicate items. The traits take them in turn.
+        doublet_size: The items in such a group.
+        doublet_correlation: Between the residuals of those items.
+        trait_skew: The scores are log-normal with this log SD, and have mean 0 and SD 1.
+        reversed_items: The share of items that are worded in reverse, spread evenly.
+        recoded: Whether the answers to those items have been turned back.
+        acquiescence: The SD of a respondent's leaning to agree, over that of a latent answer.
+        extreme: The log SD of a factor by which a respondent stretches the scale about its middle.
+        guessing: The chance that an answer is in the top category, whatever the trait.
+        careless: The share of respondents who answer at random.
+        straight_liners: The share of respondents who give one answer throughout.
+        structure: The name of a real questionnaire, such as "dospert". Its latent correlations and
+            thresholds, for `q` items from `k0` of its scales, take the place of the settings that
+            describe items. The true loadings are those of its first `k0` common factors.
 
     Returns:
         A `Dataset`: the answers, with the true loadings, thresholds and scores.
@@ -118,6 +161,7 @@ def simulate(
         >>> data.responses.n_categories.tolist()
         [2, 5, 2, 5, 2, 5]
     """
+    given = dict(locals())
     require_count("n", n)
     require_count("q", q)
     require_count("k0", k0, least=0)
@@ -138,33 +182,67 @@ def simulate(
     require_between("skew", skew, 0, 6)
     require_between("minor", minor, 0, 0.9)
     require_between("missing", missing, 0, 0.99)
+    require_count("higher_order", higher_order)
+    require_between("higher_order", higher_order, 1, max(k0, 1))
+    require_count("facets", facets)
+    require_count("doublets", doublets, least=0)
+    require_count("doublet_size", doublet_size, least=2)
+    for name in ("facet_loading", "doublet_correlation", "reversed_items", "acquiescence"):
+        require_between(name, given[name], 0, 1)
+    for name in ("trait_skew", "extreme", "guessing", "careless", "straight_liners"):
+        require_between(name, given[name], 0, 1)
     n_categories = _n_categories(q, categories)
     sizes = _trait_sizes(q, k0, imbalance, items_per_trait)
 
     rng = np.random.default_rng(seed)
     item_rng = rng if item_seed is None else np.random.default_rng([item_seed, 1])
-    pattern = _pattern(item_rng, q, sizes, loadings, cross_loadings, dense)
-    axes = np.linalg.cholesky(correlation + (1 - correlation) * np.eye(k0))
-    thresholds = _thresholds(item_rng, n_categories, threshold_range, skew)
-    if standardized:
-        communality = np.sum((pattern @ axes) ** 2, axis=1, keepdims=True)
-        noise = 1 - np.minimum(communality, MAX_COMMUNALITY)
-        pattern /= np.sqrt(noise * np.maximum(communality / MAX_COMMUNALITY, 1))
-        thresholds /= np.sqrt(noise)
-    slopes = pattern @ axes
-    scores = rng.standard_normal((n, k0))
+    if structure is None:
+        pattern = _pattern(item_rng, q, sizes, loadings, cross_loadings, dense)
+        above = np.arange(k0) * higher_order // max(k0, 1)
+        between = correlation * (above[:, None] == above)
+        axes = np.linalg.cholesky(between + (1 - correlation) * np.eye(k0))
+        thresholds = _thresholds(item_rng, n_categories, threshold_range, skew)
+        if standardized:
+            communality = np.sum((pattern @ axes) ** 2, axis=1, keepdims=True)
+            noise = 1 - np.minimum(communality, MAX_COMMUNALITY)
+            pattern /= np.sqrt(noise * np.maximum(communality / MAX_COMMUNALITY, 1))
+            thresholds /= np.sqrt(noise)
+        slopes = pattern @ axes
+    else:
+        slopes, thresholds, mixing = _real_items(item_rng, given)
+        pattern, n_categories = rotate(slopes).pattern, np.sum(~np.isnan(thresholds), axis=1) + 1
+    sds = np.sqrt(1 + np.sum(slopes**2, axis=1))
+    scores = skewed(rng.standard_normal((n, k0)), trait_skew)
     latent = _noise(rng, n, slopes, minor)
+    latent = latent if structure is None else latent @ mixing.T
+    latent = with_facets(rng, latent, sizes, facets, facet_loading * sds)
+    latent = with_doublets(rng, latent, sizes, doublets, doublet_size, doublet_correlation)
     if link == "logit":  # each residual keeps its rank, and so any minor factors
         latent = log_ndtr(latent) - log_ndtr(-latent)
         pattern, slopes, thresholds = scale * pattern, scale * slopes, scale * thresholds
     latent += scores @ slopes.T
-    codes = np.zeros((n, q), dtype=np.int8)
-    for threshold in thresholds.T:
-        codes += latent > threshold
+    reverse = np.diff(np.floor(np.arange(q + 1) * reversed_items)) > 0
+    styles = Styles(acquiescence, extreme, guessing, careless, straight_liners)
+    codes = answer(rng, latent, scale * sds, thresholds, reverse, styles)
+    if reverse.any() and not recoded:
+        codes = turned(codes, n_categories - 1, reverse)
+        pattern, slopes = (np.where(reverse[:, None], -part, part) for part in (pattern, slopes))
+        thresholds[reverse] = np.sort(-thresholds[reverse], axis=1)
     if missing:
         codes[rng.random((n, q)) < missing] = MISSING
     responses = Responses.from_codes(codes, n_categories.tolist())
     return Dataset(responses, slopes, thresholds, scores, pattern, link)
+
+
+def _real_items(rng: np.random.Generator, given: dict[str, Any]) -> list[np.ndarray]:
+    """Loadings, thresholds, and a root of the residuals' correlations."""
+    for name in _SET_BY_STRUCTURE:
+        if not np.array_equal(given[name], (simulate.__kwdefaults__ or {})[name]):
+            raise ValueError(f"A structure decides {name} itself. Leave out one of the two.")
+    form = instrument(given["structure"]).short_form(rng, given["q"], given["k0"])
+    loadings, mixing = form.factors(given["k0"])
+    sds = np.linalg.norm(mixing, axis=1, keepdims=True)
+    return [loadings / sds, form.thresholds / sds, mixing / sds]
 
 
 def _n_categories(q: int, categories: int | Sequence[int]) -> np.ndarray:

@@ -2,10 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
+from ordim.estimators.counting.correlations import above_noise
 from ordim.estimators.fast import new_chain, variance_shares
 from ordim.estimators.mcmc.averages import stacked
 from ordim.estimators.mcmc.chains import Runner, Schedule
@@ -23,12 +23,11 @@ SLAB_ODDS = 0.05  # over the number of columns
 class Detection:
     n_active: np.ndarray  # chain × draw
     trace: np.ndarray  # chain × sweep
-    loadings: np.ndarray  # standardized: draw × item × column, zero past the active columns
     shares: np.ndarray  # of the variance: chain × draw × dimension
 
     @property
     def columns(self) -> int:
-        return self.loadings.shape[2]
+        return self.shares.shape[2]
 
     @property
     def posterior(self) -> np.ndarray:
@@ -37,12 +36,6 @@ class Detection:
     @property
     def mode(self) -> int:
         return int(self.posterior.argmax())
-
-    @cached_property
-    def common(self) -> np.ndarray:
-        """The posterior mean of LL': the latent correlations, with communalities between them."""
-        side_by_side = np.concatenate(list(self.loadings), axis=1)
-        return (side_by_side @ side_by_side.T).astype(float) / len(self.loadings)
 
 
 def columns_needed(spectrum: Spectrum) -> int:
@@ -61,7 +54,7 @@ def detect(spectrum: Spectrum, columns: int, runner: Runner, schedule: Schedule)
     chains = [
         new_chain(spectrum, columns, prior, runner, schedule.chains) for _ in range(schedule.chains)
     ]
-    first = _above_noise(spectrum, columns)
+    first = above_noise(len(spectrum.responses), spectrum.values, spectrum.vectors, columns)
     for state in (chain.state for chain in chains):
         state.active[first:], state.variances[first:], state.loadings[first:] = False, spike, 0
         spare = state.scores[:, first:]
@@ -70,25 +63,6 @@ def detect(spectrum: Spectrum, columns: int, runner: Runner, schedule: Schedule)
         )
     runner.run(chains, schedule.burn_in, schedule.iterations - schedule.burn_in, schedule.thin)
     averages = [chain.averages for chain in chains]
-    loadings = stacked(averages, "loadings")
-    shares = variance_shares(loadings)[1]
-    loadings = np.concatenate(list(loadings))
-    loadings /= np.sqrt(1 + np.sum(loadings**2, axis=2, keepdims=True))
+    shares = variance_shares(stacked(averages, "loadings"))[1]
     trace = np.stack([chain.trace for chain in chains])
-    return Detection(stacked(averages, "n_active"), trace, loadings, shares)
-
-
-def _above_noise(spectrum: Spectrum, columns: int) -> int:
-    """The eigenvalues past the edge for noise of unequal variances (Silverstein, Choi, 1995)."""
-    n, q = spectrum.responses.shape
-    unique = np.ones(q)
-    for k in range(columns):
-        noise = np.maximum(unique, 1e-3) * q / (q - k)
-        x = noise.max() * (1 + np.geomspace(0.01, 100, 60))[:, None]
-        edge = np.min(
-            x * (1 + np.sum(noise / (x - noise), axis=1, keepdims=True) * (1 - k / q) / n)
-        )
-        if spectrum.values[k] < edge:
-            return k
-        unique -= spectrum.values[k] * spectrum.vectors[:, k] ** 2
-    return columns
+    return Detection(stacked(averages, "n_active"), trace, shares)

@@ -10,6 +10,7 @@ from ordim.estimators.counting.solutions import TINY, Solutions, diagonal, large
 
 SALIENT = 0.32  # a loading that explains a tenth of its item's variance
 SPARE = 2  # counts tried beyond the dimensions that stand out from noise
+USUAL = 7  # and at least these, since weak traits can form clusters without standing out
 _AT_ONCE = 10  # counts solved in one stack
 
 Statistics = dict[str, np.ndarray]
@@ -20,14 +21,18 @@ class Evidence:
     """Row k is for k traits. The last is there only to be compared with the one before."""
 
     by_count: np.ndarray  # count × statistic
+    names: tuple[str, ...]
     overall: np.ndarray
     clusters: np.ndarray  # count × item
     leftover: np.ndarray  # count × item: the largest dimension that the clusters leave out
 
+    def statistic(self, name: str) -> np.ndarray:
+        return self.by_count[:, self.names.index(name)]
+
 
 def gather(data: Correlations) -> Evidence:
     q = len(data.matrix)
-    most = max(1, min(data.above_noise + SPARE, q // 2))
+    most = max(1, min(max(data.above_noise + SPARE, min(USUAL, q // 3)), q // 2))
     counts = np.arange(1, most + 2)
     parts, clusters, leftover = [], [np.full((1, q), -1)], [np.zeros((1, q))]
     for start in range(0, len(counts), _AT_ONCE):
@@ -43,7 +48,9 @@ def gather(data: Correlations) -> Evidence:
         named[f"{model} gain over noise"] = np.arcsinh(gain * data.n * 2)
     named |= _scree(data, counts)
     by_count = np.pad(np.column_stack(list(named.values())), ((1, 0), (0, 0)))
-    return Evidence(by_count, _overall(data), np.concatenate(clusters), np.concatenate(leftover))
+    return Evidence(
+        by_count, tuple(named), _overall(data), np.concatenate(clusters), np.concatenate(leftover)
+    )
 
 
 def _overall(data: Correlations) -> np.ndarray:

@@ -4,6 +4,7 @@ import json
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from scipy.special import softmax
@@ -37,3 +38,43 @@ def activations(layers: Layers, inputs: np.ndarray) -> list[np.ndarray]:
     for weights, biases in layers[:-1]:
         values.append(np.maximum(values[-1] @ weights + biases, 0))
     return [*values, values[-1] @ layers[-1][0] + layers[-1][1]]
+
+
+def trained(without_sample: str | None = None) -> Scorer:
+    """A sample that training never saw gets the weights that were trained on all it did see."""
+    if without_sample is not None and not isinstance(without_sample, str):
+        raise ValueError(f"without_sample must be the name of a sample, not {without_sample!r}.")
+    header, arrays = _stored()
+    fold = header["folds"].get(without_sample, -1)
+    depths = range(header["layers"])
+    stacks = [
+        zip(arrays[f"weights{d}"][fold], arrays[f"biases{d}"][fold], strict=True) for d in depths
+    ]
+    return Scorer(
+        arrays["mean"], arrays["sd"], [list(layers) for layers in zip(*stacks, strict=True)]
+    )
+
+
+def familiar(inputs: np.ndarray) -> bool:
+    """Whether a candidate lies as near to the right ones in training as nearly all of them do."""
+    _, arrays = _stored()
+    return bool(distance(inputs, arrays) <= arrays["farthest"])
+
+
+def distance(inputs: np.ndarray, arrays: dict[str, np.ndarray]) -> np.ndarray:
+    """Mahalanobis's, to the nearest of several typical candidates."""
+    whitened = (inputs - arrays["mean"]) / arrays["sd"] @ arrays["whitening"]
+    centres = arrays["centres"]
+    squares = np.sum(centres**2, axis=1) - 2 * whitened @ centres.T
+    return np.sqrt(squares.min(axis=-1) + np.sum(whitened**2, axis=-1))
+
+
+@cache
+def _stored() -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    with np.load(FILE, allow_pickle=False) as stored:
+        header = json.loads(stored["header"].item())
+        if header["format"] != FORMAT:
+            raise ValueError(f"{FILE} is from another version of ordim. Install ordim again.")
+        return header, {
+            name: stored[name].astype(np.float32) for name in stored if name != "header"
+        }

@@ -1,4 +1,4 @@
-"""What items share beyond their traits. Residuals keep a variance of 1, and the truth its values."""
+"""What items share beyond their traits. Residuals keep a variance of 1, so the truth holds."""
 
 import numpy as np
 

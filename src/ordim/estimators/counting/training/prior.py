@@ -31,7 +31,7 @@ class Example:
 
 def textbook(rng: Generator) -> Example:
     """The designs of simulation studies: simple or dense structure, and nothing else."""
-    if rng.random() < 0.4:
+    if rng.random() < 0.45:
         data = random_cell(int(rng.integers(2**63)))
         return Example(data.responses, *[(data.n_dimensions,)] * 3)
     k = _pick(rng, {0: 8, 1: 10, 2: 17, 3: 18, 4: 17, 5: 10, 6: 7, 7: 4, 8: 4, 9: 3})
@@ -44,8 +44,8 @@ def textbook(rng: Generator) -> Example:
     if rng.random() < 0.5:
         design |= {"standardized": True, "loadings": (level - spread, level + spread)}
         design["threshold_range"] *= rng.uniform(0.4, 0.8)
-    r = _pick(rng, {0: 3, rng.uniform(0, 0.75): 6, rng.uniform(0.7, 0.87): 0.7})
-    dense = rng.random() < 0.1 and each > 5
+    r = _pick(rng, {0: 3, rng.uniform(0, 0.75): 6, rng.uniform(0.7, 0.9): 1.5})
+    dense = rng.random() < 0.13 and each > 5
     data = simulate(
         _respondents(rng, 100) if rng.random() < 0.95 else _log_integer(rng, 15, 100),
         q,
@@ -65,22 +65,24 @@ def textbook(rng: Generator) -> Example:
 
 def invented(rng: Generator) -> Example:
     """Traits, perhaps with facets, and then all that is no trait."""
-    kind = _pick(rng, {"single": 17, "several": 45, "short": 10, "facets": 21, "ability": 7})
-    mess = _pick(rng, {0: 2, rng.uniform(0.3, 1.3): 8})
+    kind = _pick(rng, {"single": 14, "several": 50, "short": 12, "facets": 19, "ability": 5})
+    mess = _pick(rng, {0: 1.5, rng.uniform(0.4, 1.3): 8.5})
     traits, facets, level = _layout(rng, kind)
     q, k = len(traits), traits.max() + 1
 
-    between = _trait_correlations(rng, k, 0.45 if kind == "facets" else 0.75)
+    between = _trait_correlations(rng, k, {"facets": 0.45, "short": 0.85}.get(kind, 0.75))
     primary = level + rng.normal(0, 0.07 * mess, k)[traits]
     primary += rng.normal(0, rng.uniform(0.03, 0.06 + 0.07 * mess) * min(1, 3 - 3 * level), q)
     primary *= np.where(rng.random(q) < 0.05 * mess, rng.uniform(0.2, 0.8, q), 1)
-    cross = rng.standard_t(4, (q, k)) * rng.uniform(0.02, 0.1) * mess * min(1, (5 / k) ** 0.5)
+    cross = rng.standard_t(4, (q, k)) * rng.uniform(0.03, 0.12) * mess * min(1, (4 / k) ** 0.5)
     narrow, coarsest, finest, accepted = np.zeros((q, 0)), (k,), (k,), (k,)
     if kind == "facets":
         count, strength = facets.max() + 1, rng.uniform(0.28, 0.55)
         own = strength * (1 + mess * (rng.normal(0, 0.2, count)[facets] + rng.normal(0, 0.2, q)))
         narrow = np.eye(count)[facets] * own[:, None]
-        narrow += rng.normal(0, 0.03 * mess, narrow.shape) * (traits[:, None] == traits[_firsts(facets)])
+        narrow += rng.normal(0, 0.03 * mess, narrow.shape) * (
+            traits[:, None] == traits[_firsts(facets)]
+        )
         cross += (rng.standard_t(4, (count, k)) * rng.uniform(0.04, 0.13) * mess)[facets]
         primary *= 1 + rng.normal(0, 0.15 * mess, count)[facets]
         # A few distinct facets are as good an answer as their domains.
@@ -103,7 +105,9 @@ def invented(rng: Generator) -> Example:
     latent = scores @ loadings.T + residuals * np.sqrt(1 - np.sum(loadings**2, axis=1))
 
     styles = Styles(
-        acquiescence=_pick(rng, {0.2 * mess * rng.random(): 7, rng.uniform(0.2, 0.55): 3 * reverse.any()}),
+        acquiescence=_pick(
+            rng, {0.2 * mess * rng.random(): 7, rng.uniform(0.2, 0.55): 3 * reverse.any()}
+        ),
         extreme=_sometimes(rng, 0.6 if mess else 0.15, 0.1, 0.5),
         careless=_sometimes(rng, 0.15, 0, 0.15),
         straight_liners=_sometimes(rng, 0.1, 0, 0.15) * reverse.any(),
@@ -146,11 +150,14 @@ def real(rng: Generator) -> Example:
     items = [rng.permutation(np.flatnonzero(whole.scales == s))[: lengths[s]] for s in scales]
     part = whole.take(np.concatenate(items))
     q, n = len(part.scales), _log_integer(rng, 200, min(3000, 2 * whole.n))
-    latent = rng.standard_normal((n, q)) @ np.linalg.cholesky(part.correlations).T
+    # Other populations would answer a little differently.
+    shaken = rng.normal(0, rng.uniform(0, 0.2), (q, 3))
+    varied = part.correlations + shaken @ shaken.T + np.diag(rng.exponential(0.08, q))
+    latent = rng.standard_normal((n, q)) @ np.linalg.cholesky(standardized(varied)).T
     styles = Styles(extreme=_sometimes(rng, 0.7, 0.1, 0.4))
     codes = answer(rng, latent, np.ones(q), part.thresholds, np.zeros(q, dtype=bool), styles)
     responses = Responses.from_codes(codes, np.sum(~np.isnan(part.thresholds), axis=1) + 1)
-    levels = accepted, accepted
+    levels = accepted, accepted[-1:] if form == "short" else accepted
     if form == "whole" and whole.kind == "hierarchical":
         levels = (min(accepted),), (max(accepted),)
     return Example(responses, accepted, *levels, None, whole.sample)
@@ -160,26 +167,31 @@ def _layout(rng: Generator, kind: str) -> tuple[np.ndarray, np.ndarray, float]:
     """Each item's trait and facet, and the typical loading."""
     if kind == "facets":
         k = _pick(rng, {1: 8, 2: 5, 3: 6, 4: 3, 5: 2.5, 6: 1, 7: 0.3})
-        each = np.maximum(_log_integer(rng, 2, 6) + rng.integers(-1, 2, k) * rng.integers(2), 1 + (k == 1))
-        longest = 10 if rng.random() < 0.15 else np.clip(90 // each.sum(), 4, 10)
-        sizes = _sizes(rng, each.sum(), _log_integer(rng, 3, longest))
+        each = np.maximum(
+            _log_integer(rng, 2, 6) + rng.integers(-1, 2, k) * rng.integers(2), 1 + (k == 1)
+        )
+        length = _log_integer(rng, 3, np.clip(110 // each.sum(), 4, 10))
+        if rng.random() < 0.035:  # a long inventory
+            k, length = rng.integers(3, 8), rng.integers(6, 11)
+            each = np.full(k, rng.integers(3, 7))
+        sizes = _sizes(rng, each.sum(), length)
         facets = np.repeat(np.arange(len(sizes)), sizes)
         return np.repeat(np.arange(k), each)[facets], facets, rng.uniform(0.42, 0.72)
-    k = _pick(rng, {2: 24, 3: 22, 4: 17, 5: 14, 6: 9, 7: 5, 8: 4, 9: 2, 10: 1, 11: 2})
+    k = _pick(rng, {2: 26, 3: 24, 4: 18, 5: 13, 6: 8, 7: 5, 8: 4, 9: 2, 10: 1, 11: 2})
     k = _log_integer(rng, 11, 20) if k == 11 else k
     if kind == "several":
-        each = _log_integer(rng, 4, np.clip(90 / k, 6, 22))
-        level = rng.uniform(0.48, 0.82) - 0.06 * np.log(each / 6)
+        each = _log_integer(rng, 4, np.clip(90 / k, 6, 22 if rng.random() < 0.35 else 10))
+        level = rng.uniform(0.52, 0.84) - 0.06 * np.log(each / 6)
     elif kind == "short":
         each, level = _log_integer(rng, 3, 5), rng.uniform(0.68, 0.9)
     elif kind == "single":
-        k, each, level = 1, _log_integer(rng, 4, 40), rng.uniform(0.45, 0.83)
+        k, each, level = 1, _log_integer(rng, 5, 40), rng.uniform(0.48, 0.85)
     else:
         k = _pick(rng, {1: 8, 2: 1, 3: 1})
         each, level = _log_integer(rng, 8, 50 / k), rng.uniform(0.4, 0.8)
     traits = np.repeat(np.arange(k), _sizes(rng, k, each))
-    if kind == "short" and rng.random() < 0.2:  # a scale of two items
-        traits = np.append(traits, [k, k])
+    if kind == "short" and rng.random() < 0.3:  # scales of two items
+        traits = np.append(traits, k + np.arange(2 * rng.integers(1, 3)) // 2)
     return traits, traits, level
 
 
@@ -189,13 +201,13 @@ def _sizes(rng: Generator, count: int, typical: int) -> np.ndarray:
 
 
 def _trait_correlations(rng: Generator, k: int, most: float) -> np.ndarray:
-    """From a general factor and two others, with no pair closer than 0.82."""
+    """From a general factor and two others, with no pair closer than 0.85."""
     while True:
-        general = np.sqrt(most * rng.beta(1.3, 1.5)) + rng.normal(0, rng.uniform(0, 0.2), (k, 1))
+        general = np.sqrt(most * rng.beta(1.6, 1.5)) + rng.normal(0, rng.uniform(0, 0.2), (k, 1))
         loadings = np.hstack([general, rng.normal(0, rng.uniform(0, 0.35), (k, 2))])
         shared = loadings @ loadings.T
         between = standardized(shared + np.diag(np.maximum(1 - np.diag(shared), 0.15)))
-        if np.abs(between - np.eye(k)).max() < 0.82:
+        if np.abs(between - np.eye(k)).max() < 0.85:
             return between
 
 
@@ -206,7 +218,7 @@ def _residuals(
     q = len(traits)
     columns = [rng.standard_normal((q, 12)) * 0.85 ** np.arange(12) * rng.uniform(0, 0.2) * mess]
     columns.append(reverse[:, None] * rng.uniform(0, 0.45) * mess * rng.uniform(0.5, 1.3, (q, 1)))
-    content, groups = rng.uniform(0.15, 0.65) * mess, []
+    content, groups = rng.uniform(0.15, 0.55) * mess, []
     for trait in range(traits.max() + 1):
         own = np.flatnonzero(traits == trait)
         themes = rng.integers(max(2, round(len(own) / rng.uniform(2.5, 6))), size=len(own))
@@ -219,7 +231,7 @@ def _residuals(
     shared = np.hstack(columns)
     residuals = rng.standard_normal((n, q)) + rng.standard_normal((n, shared.shape[1])) @ shared.T
     residuals /= np.sqrt(1 + np.sum(shared**2, axis=1))
-    if rng.random() < (0.15 if mess else 0.35):
+    if rng.random() < (0.1 if mess else 0.45):
         for _ in range(_pick(rng, {1: 6, 2: 2, 3: 2})):
             own, size = np.flatnonzero(traits == rng.choice(traits)), _pick(rng, {2: 5, 3: 5, 4: 1})
             if len(own) >= 2 * size + 1:

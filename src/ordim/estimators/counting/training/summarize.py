@@ -1,4 +1,4 @@
-"""Reduce a folder of keyed questionnaires to the figures that the package ships. No answer stays."""
+"""Reduce a folder of keyed questionnaires to the figures that are shipped. No answer stays."""
 
 import csv
 import json

@@ -1,0 +1,120 @@
+"""The count of traits: a posterior over the candidates, learned from draws of a stated prior."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ordim.estimators.counting import cautions
+from ordim.estimators.counting.candidates import Candidates, find_candidates
+from ordim.estimators.counting.network import COARSEST, COUNT, FINEST, familiar, trained
+from ordim.estimators.counting.styles import Acquiescence
+from ordim.estimators.mcmc.chains import one_blas_thread
+from ordim.model.estimate import Estimate
+from ordim.model.responses import Responses
+
+NOTABLE_SD = 0.25  # of acquiescence; most questionnaires have a little
+NOTABLE_SHARE = 0.01  # of straight-liners
+WELL_FORMED = 0.85  # the share of a finer level's factors that have three salient items
+
+
+@dataclass(frozen=True, eq=False)
+class Count:
+    """A count, and what the fit that follows must keep out of its traits."""
+
+    estimate: Estimate
+    set_aside: np.ndarray  # a mask of respondents
+    acquiescence: np.ndarray | None = None  # each item's standardized loading on it
+
+
+def count_traits(responses: Responses, *, without_sample: str | None = None) -> Estimate:
+    """The count that `calibrated` gives, with no fit. Nothing in it is random.
+
+    Args:
+        responses: The answers.
+        without_sample: Use weights that were trained without this sample's questionnaires.
+
+    Returns:
+        An `Estimate` with `dimension_probabilities`, `levels`, `level_clusters` and `warnings`.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.estimators.counting.rule import count_traits
+        >>> count_traits(ordim.simulate(n=500, q=20, k0=2, seed=1).responses).levels
+        (2,)
+    """
+    with one_blas_thread():
+        return count(responses, without_sample).estimate
+
+
+def count(responses: Responses, without_sample: str | None) -> Count:
+    if responses.n_items < 2:
+        raise ValueError("One item cannot show how many dimensions there are. Give at least two.")
+    scorer, found = trained(without_sample), find_candidates(responses)
+    nobody = np.zeros(len(responses), dtype=bool)
+    if found is None:
+        nothing = Estimate(
+            0,
+            dimension_probabilities=np.array([1.0, 0.0]),
+            levels=(),
+            level_clusters=np.zeros((0, responses.n_items), dtype=int),
+            warnings=("Fewer than two items have answers that vary, so no trait can be found.",),
+        )
+        return Count(nothing, nobody)
+    scores = scorer.probabilities(found.inputs)
+    probabilities = np.bincount(found.counts, scores[:, COUNT])
+    k = int(probabilities.argmax())
+    chosen = int(np.argmax(scores[:, COUNT] * (found.counts == k)))
+    view = found.views[chosen]
+    levels = _levels(found, scores, k, view)
+    clusters = np.full((len(levels), responses.n_items), -1)
+    for row, level in zip(clusters, levels, strict=True):
+        row[found.items] = _by_size(found.evidence[view].clusters[level])
+
+    set_aside = found.set_aside if found.set_aside.mean() >= NOTABLE_SHARE else nobody
+    style = found.styles[view]
+    style = style if style and k and style.sd > NOTABLE_SD else None
+    names = [responses.items[j] for j in found.items]
+    warnings = [
+        *cautions.unfamiliar(familiar(found.inputs[chosen])),
+        *cautions.close_call(probabilities),
+        *cautions.straight_lining(set_aside),
+        *cautions.careless(responses.take(~found.set_aside, found.items), found.data),
+        *cautions.acquiescence(style),
+        *cautions.near_duplicates(found.data, found.evidence[view].clusters[k], names),
+    ]
+    estimate = Estimate(
+        k,
+        dimension_probabilities=probabilities,
+        levels=levels,
+        level_clusters=clusters,
+        warnings=tuple(warnings),
+    )
+    return Count(estimate, set_aside, _for_all_items(style, found.items, responses.n_items))
+
+
+def _levels(found: Candidates, scores: np.ndarray, k: int, view: int) -> tuple[int, ...]:
+    """The count, and a coarser or a finer one where such a level is more likely than not."""
+    if not k:
+        return ()
+    formed = found.evidence[view].statistic("share with three salient")[:-1] >= WELL_FORMED
+    counts, levels = np.arange(len(formed)), {k}
+    for score, beyond in ((COARSEST, (counts > 0) & (counts < k)), (FINEST, counts > k)):
+        shares = np.bincount(found.counts, scores[:, score])
+        if np.sum(shares[:k] if score == COARSEST else shares[k + 1 :]) > 0.5:
+            usable = shares[: len(counts)] * (beyond & formed)
+            levels |= {int(usable.argmax())} if usable.any() else set()
+    return tuple(sorted(levels))
+
+
+def _by_size(clusters: np.ndarray) -> np.ndarray:
+    """Numbered from the largest, with ties in the order of their first items."""
+    _, first, labels, sizes = np.unique(clusters, True, True, True)
+    return np.argsort(np.lexsort((first, -sizes)))[labels]
+
+
+def _for_all_items(style: Acquiescence | None, items: np.ndarray, q: int) -> np.ndarray | None:
+    if style is None:
+        return None
+    loadings = np.zeros(q)
+    loadings[items] = style.loadings
+    return loadings
