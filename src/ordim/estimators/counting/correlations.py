@@ -8,6 +8,7 @@ import numpy as np
 from ordim.estimators.mcmc.spectrum import Spectrum
 
 LEAST_UNIQUENESS = 0.04
+MOST_RESPONDENTS = 3000  # more would show more minor dimensions, and no more traits
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +55,7 @@ class Correlations:
 
 def correlate(spectrum: Spectrum) -> Correlations:
     """Without the factors of difficulty that skewed items seem to share."""
-    n, q = spectrum.responses.shape
+    n, q = min(len(spectrum.responses), MOST_RESPONDENTS), spectrum.responses.n_items
     k = max(above_noise(n, spectrum.values, spectrum.vectors, q // 2), 1)
     scale = np.outer(spectrum.attenuation, spectrum.attenuation)
     kept, matrix, latent = spectrum.vectors[:, :k], spectrum.correlations, np.zeros((q, q))

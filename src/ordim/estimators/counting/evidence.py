@@ -57,7 +57,7 @@ def _overall(data: Correlations) -> np.ndarray:
     q, values = len(data.matrix), data.components[0]
     return np.array(
         [
-            math.log(min(data.n, 5000)),  # the rule was trained on no more
+            math.log(data.n),
             math.log(q),
             data.attenuation.mean(),
             np.abs(data.difficulty).mean(),

@@ -65,7 +65,7 @@ def textbook(rng: Generator) -> Example:
 
 def invented(rng: Generator) -> Example:
     """Traits, perhaps with facets, and then all that is no trait."""
-    kind = _pick(rng, {"single": 14, "several": 50, "short": 12, "facets": 19, "ability": 5})
+    kind = _pick(rng, {"single": 15, "several": 51, "short": 12, "facets": 17, "ability": 5})
     mess = _pick(rng, {0: 1.5, rng.uniform(0.4, 1.3): 8.5})
     traits, facets, level = _layout(rng, kind)
     q, k = len(traits), traits.max() + 1
@@ -86,7 +86,8 @@ def invented(rng: Generator) -> Example:
         cross += (rng.standard_t(4, (count, k)) * rng.uniform(0.04, 0.13) * mess)[facets]
         primary *= 1 + rng.normal(0, 0.15 * mess, count)[facets]
         # A few distinct facets are as good an answer as their domains.
-        distinct = level**2 / (level**2 + strength**2) < (0.8 if k == 1 else 0.6) and count <= 12
+        limit = 0.8 if k == 1 or count < 2.5 * k else 0.6
+        distinct = level**2 / (level**2 + strength**2) < limit and count <= 12
         finest, accepted = (count,), (k, count) if distinct else (k,)
     elif k > 2 and np.mean(np.abs(between[np.triu_indices(k, 1)])) > 0.6:
         coarsest = (1, k)
@@ -145,7 +146,7 @@ def real(rng: Generator) -> Example:
     else:
         k = 1 if form == "scale" else int(rng.integers(2, min(len(whole.sizes), 8) + 1))
         scales = rng.choice(len(whole.sizes), k, replace=False)
-        accepted = (1, k) if 1 in whole.accepted else (k,)
+        accepted = (k,)
         lengths = np.full(len(whole.sizes), rng.integers(4, 13 if k > 1 else 25))
     items = [rng.permutation(np.flatnonzero(whole.scales == s))[: lengths[s]] for s in scales]
     part = whole.take(np.concatenate(items))
@@ -157,19 +158,17 @@ def real(rng: Generator) -> Example:
     styles = Styles(extreme=_sometimes(rng, 0.7, 0.1, 0.4))
     codes = answer(rng, latent, np.ones(q), part.thresholds, np.zeros(q, dtype=bool), styles)
     responses = Responses.from_codes(codes, np.sum(~np.isnan(part.thresholds), axis=1) + 1)
-    levels = accepted, accepted[-1:] if form == "short" else accepted
+    levels = (1, *accepted) if 1 in whole.accepted else accepted, accepted
     if form == "whole" and whole.kind == "hierarchical":
         levels = (min(accepted),), (max(accepted),)
-    return Example(responses, accepted, *levels, None, whole.sample)
+    return Example(responses, accepted, *levels, sample=whole.sample)
 
 
 def _layout(rng: Generator, kind: str) -> tuple[np.ndarray, np.ndarray, float]:
     """Each item's trait and facet, and the typical loading."""
     if kind == "facets":
         k = _pick(rng, {1: 8, 2: 5, 3: 6, 4: 3, 5: 2.5, 6: 1, 7: 0.3})
-        each = np.maximum(
-            _log_integer(rng, 2, 6) + rng.integers(-1, 2, k) * rng.integers(2), 1 + (k == 1)
-        )
+        each = np.maximum(_log_integer(rng, 2.5, 6) + rng.integers(-1, 2, k) * rng.integers(2), 2)
         length = _log_integer(rng, 3, np.clip(110 // each.sum(), 4, 10))
         if rng.random() < 0.035:  # a long inventory
             k, length = rng.integers(3, 8), rng.integers(6, 11)
@@ -201,11 +200,13 @@ def _sizes(rng: Generator, count: int, typical: int) -> np.ndarray:
 
 
 def _trait_correlations(rng: Generator, k: int, most: float) -> np.ndarray:
-    """From a general factor and two others, with no pair closer than 0.85."""
+    """From a general factor, two others and perhaps a close pair, but none closer than 0.85."""
     while True:
         general = np.sqrt(most * rng.beta(1.6, 1.5)) + rng.normal(0, rng.uniform(0, 0.2), (k, 1))
         loadings = np.hstack([general, rng.normal(0, rng.uniform(0, 0.35), (k, 2))])
         shared = loadings @ loadings.T
+        if k > 2 and most > 0.5 and rng.random() < 0.4:
+            shared[:2, :2] += rng.uniform(0.2, 0.7) * np.maximum(1 - np.diag(shared)[:2].mean(), 0)
         between = standardized(shared + np.diag(np.maximum(1 - np.diag(shared), 0.15)))
         if np.abs(between - np.eye(k)).max() < 0.85:
             return between
@@ -257,7 +258,7 @@ def _firsts(groups: np.ndarray) -> np.ndarray:
 
 
 def _respondents(rng: Generator, least: float) -> int:
-    return _log_integer(rng, least, 5000 if rng.random() < 0.3 else max(1500, least))
+    return _log_integer(rng, least, _pick(rng, {1500: 65, 4000: 27, 15_000: 8}))
 
 
 def _log_integer(rng: Generator, low: float, high: float) -> int:
