@@ -45,14 +45,16 @@ def trained(without_sample: str | None = None) -> Scorer:
     if without_sample is not None and not isinstance(without_sample, str):
         raise ValueError(f"without_sample must be the name of a sample, not {without_sample!r}.")
     header, arrays = _stored()
-    fold = header["folds"].get(without_sample, -1)
-    depths = range(header["layers"])
-    stacks = [
-        zip(arrays[f"weights{d}"][fold], arrays[f"biases{d}"][fold], strict=True) for d in depths
-    ]
-    return Scorer(
-        arrays["mean"], arrays["sd"], [list(layers) for layers in zip(*stacks, strict=True)]
-    )
+    return unpacked(arrays, header["folds"].get(without_sample, -1))
+
+
+def unpacked(arrays: dict[str, np.ndarray], fold: int) -> Scorer:
+    """The first layers saw no real sample, so the folds share them."""
+    layers = [zip(arrays["weights0"], arrays["biases0"], strict=True)]
+    while f"weights{(depth := len(layers))}" in arrays:
+        pair = arrays[f"weights{depth}"][fold], arrays[f"biases{depth}"][fold]
+        layers.append(zip(*pair, strict=True))
+    return Scorer(arrays["mean"], arrays["sd"], [list(one) for one in zip(*layers, strict=True)])
 
 
 def familiar(inputs: np.ndarray) -> bool:

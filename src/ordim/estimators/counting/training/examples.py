@@ -1,28 +1,51 @@
 """Draws from the prior, reduced to what the networks see and what they should answer."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from ordim.estimators.counting.candidates import Candidates, find_candidates
-from ordim.estimators.counting.training.prior import Example, invented, real, textbook
+from ordim.estimators.counting.training.prior import Example, cell, doubtful, invented, real, textbook
 from ordim.estimators.mcmc.chains import one_blas_thread
 
-SOURCES = invented, textbook, real, invented, textbook, invented
-BLOCK = 600  # examples that are drawn, and cached, together
 SEED = 7
+BLOCK = 250  # examples that are drawn, and cached, together
 
 
-def block(number: int, cache: Path | None = None, size: int = BLOCK) -> dict[str, np.ndarray]:
-    """`inputs` and `right` have a row a candidate, and `sizes` and `samples` one an example."""
-    file = cache / f"{number}-{size}.npz" if cache else None
+class Source(NamedTuple):
+    draw: Callable[[np.random.Generator], Example]
+    blocks: int
+    weight: float  # its prior probability is in proportion to this
+
+
+SOURCES = {
+    "cells": Source(partial(doubtful, source=cell), 24, 12),
+    "textbook": Source(partial(doubtful, source=textbook), 24, 14),
+    "single": Source(partial(invented, kind="single"), 10, 6),
+    "several": Source(partial(invented, kind="several"), 44, 28),
+    "short": Source(partial(invented, kind="short"), 16, 9),
+    "facets": Source(partial(invented, kind="facets"), 14, 8),
+    "ability": Source(partial(invented, kind="ability"), 5, 3),
+    "real": Source(partial(real, form="whole"), 8, 6),
+    "real_part": Source(partial(real, form="part"), 20, 14),
+}
+
+
+def block(
+    source: str, number: int, cache: Path | None = None, size: int = BLOCK
+) -> dict[str, np.ndarray]:
+    """`inputs` and `right` have a row a candidate, and the other arrays one an example."""
+    file = cache / f"{source}-{number}-{size}.npz" if cache else None
     if file and file.is_file():
         with np.load(file, allow_pickle=False) as stored:
             return dict(stored)
     inputs, right, samples = [], [], []
     with one_blas_thread():
         for i in range(size):
-            example = SOURCES[i % len(SOURCES)](np.random.default_rng([SEED, number, i]))
+            example = SOURCES[source].draw(np.random.default_rng([SEED, *source.encode(), number, i]))
             if candidates := find_candidates(example.responses):
                 inputs.append(candidates.inputs.astype(np.float32))
                 right.append(right_candidates(example, candidates))
@@ -32,6 +55,7 @@ def block(number: int, cache: Path | None = None, size: int = BLOCK) -> dict[str
         "right": np.concatenate(right),
         "sizes": np.array([len(rows) for rows in inputs]),
         "samples": np.array(samples),
+        "sources": np.full(len(samples), source),
     }
     if file:
         draft = file.with_name(f"draft-{file.name}")

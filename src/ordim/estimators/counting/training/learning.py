@@ -22,17 +22,24 @@ class Lessons:
     sizes: np.ndarray  # each example's number of candidates
 
 
-def learn(rng: np.random.Generator, lessons: Lessons, examples: np.ndarray, epochs: int) -> Layers:
-    widths = lessons.inputs.shape[1], *HIDDEN, len(HEADS)
-    layers = [
+def untrained(rng: np.random.Generator, n_inputs: int) -> Layers:
+    return [
         (rng.normal(0, a**-0.5, (a, b)).astype(np.float32), np.zeros(b, dtype=np.float32))
-        for a, b in pairwise(widths)
+        for a, b in pairwise((n_inputs, *HIDDEN, len(HEADS)))
     ]
+
+
+def learn(
+    rng: np.random.Generator, start: Layers, lessons: Lessons, visits: np.ndarray, epochs: int
+) -> Layers:
+    """A copy of `start`, trained on each example `visits` times an epoch, on average."""
+    layers = [(weights.copy(), biases.copy()) for weights, biases in start]
     parameters = [array for layer in layers for array in layer]
     means, squares = ([np.zeros_like(array) for array in parameters] for _ in range(2))
-    noise = rng.normal(0, NOISE, (50_000, widths[0])).astype(np.float32)
-    starts, steps = np.cumsum(lessons.sizes) - lessons.sizes, epochs * len(examples) // BATCH
-    order = np.concatenate([rng.permutation(examples) for _ in range(epochs)])
+    noise = NOISE * rng.standard_normal((20_000, lessons.inputs.shape[1]), dtype=np.float32)
+    times = (visits + rng.random((epochs, len(visits)))).astype(int)
+    order = np.concatenate([rng.permutation(np.repeat(np.arange(len(t)), t)) for t in times])
+    starts, steps = np.cumsum(lessons.sizes) - lessons.sizes, len(order) // BATCH
     for step in range(steps):
         batch = order[step * BATCH : (step + 1) * BATCH]
         sizes = lessons.sizes[batch]

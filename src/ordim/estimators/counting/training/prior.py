@@ -4,12 +4,14 @@ There are three sources: textbook designs, invented questionnaires with the blem
 and new respondents to the structures of real ones. Mend a miss by making these more like life.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from ordim.estimators.counting.correlations import standardized
+from ordim.estimators.counting.correlations import above_noise, standardized
+from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.model.lifelike.answering import Styles, answer, skewed, turned
 from ordim.model.lifelike.instruments import instruments
 from ordim.model.random_cell import random_cell
@@ -29,11 +31,27 @@ class Example:
     sample: str = ""  # the real respondents behind it
 
 
+def doubtful(rng: Generator, source: Callable[[Generator], Example]) -> Example:
+    """A draw with a plain scree teaches little, so three in four of those are drawn again.
+
+    A choice that looks only at the answers leaves the source's posterior as it is.
+    """
+    while True:
+        example = source(rng)
+        spectrum, (n, q) = Spectrum(example.responses), example.responses.shape
+        k = above_noise(n, spectrum.values, spectrum.vectors, q // 2)
+        if k < 2 or spectrum.values[k - 1] < 1.3 * spectrum.values[k] or rng.random() < 0.25:
+            return example
+
+
+def cell(rng: Generator) -> Example:
+    """The designs over which studies of factor retention range."""
+    data = random_cell(int(rng.integers(2**63)))
+    return Example(data.responses, *[(data.n_dimensions,)] * 3)
+
+
 def textbook(rng: Generator) -> Example:
-    """The designs of simulation studies: simple or dense structure, and nothing else."""
-    if rng.random() < 0.45:
-        data = random_cell(int(rng.integers(2**63)))
-        return Example(data.responses, *[(data.n_dimensions,)] * 3)
+    """Simple or dense structure and nothing else, from no trait to 32."""
     k = _pick(rng, {0: 8, 1: 10, 2: 17, 3: 18, 4: 17, 5: 10, 6: 7, 7: 4, 8: 4, 9: 3})
     k = _log_integer(rng, 9, 32) if k == 9 else k
     each = _log_integer(rng, 3, min(50, max(110 / max(k, 1), 6)))
@@ -44,7 +62,7 @@ def textbook(rng: Generator) -> Example:
     if rng.random() < 0.5:
         design |= {"standardized": True, "loadings": (level - spread, level + spread)}
         design["threshold_range"] *= rng.uniform(0.4, 0.8)
-    r = _pick(rng, {0: 3, rng.uniform(0, 0.75): 6, rng.uniform(0.7, 0.9): 1.5})
+    r = _pick(rng, {0: 3, rng.uniform(0, 0.75): 6, rng.uniform(0.7, 0.9): 2})
     dense = rng.random() < 0.13 and each > 5
     data = simulate(
         _respondents(rng, 100) if rng.random() < 0.95 else _log_integer(rng, 15, 100),
@@ -63,14 +81,13 @@ def textbook(rng: Generator) -> Example:
     return Example(data.responses, *[(k,)] * 3)
 
 
-def invented(rng: Generator) -> Example:
+def invented(rng: Generator, kind: str) -> Example:
     """Traits, perhaps with facets, and then all that is no trait."""
-    kind = _pick(rng, {"single": 15, "several": 51, "short": 12, "facets": 17, "ability": 5})
-    mess = _pick(rng, {0: 1.5, rng.uniform(0.4, 1.3): 8.5})
+    mess = _pick(rng, {0: 1.2, rng.uniform(0.5, 1.3): 8.8})
     traits, facets, level = _layout(rng, kind)
     q, k = len(traits), traits.max() + 1
 
-    between = _trait_correlations(rng, k, {"facets": 0.45, "short": 0.85}.get(kind, 0.75))
+    between = _trait_correlations(rng, k, 0.45 if kind == "facets" else 0.82)
     primary = level + rng.normal(0, 0.07 * mess, k)[traits]
     primary += rng.normal(0, rng.uniform(0.03, 0.06 + 0.07 * mess) * min(1, 3 - 3 * level), q)
     primary *= np.where(rng.random(q) < 0.05 * mess, rng.uniform(0.2, 0.8, q), 1)
@@ -99,10 +116,12 @@ def invented(rng: Generator) -> Example:
     if kind != "ability" and rng.random() < 0.5:
         halves = rng.random() < 0.5
         reverse = np.arange(q) % 2 == 1 if halves else rng.random(q) < rng.uniform(0.15, 0.55)
-    n = _respondents(rng, max(150, 1.5 * q))
+    n = _respondents(rng, max(200, 1.5 * q))
     scores = rng.standard_normal((n, loadings.shape[1]))
     scores[:, :k] = skewed(scores[:, :k], _sometimes(rng, 0.25, 0, 0.7))
-    residuals = _residuals(rng, n, traits, reverse, mess * (0.4 if kind == "ability" else 1))
+    # A single scale with marked themes would have been given subscales.
+    themed = mess * {"ability": 0.4, "single": 0.8, "facets": 0.8}.get(kind, 1)
+    residuals = _residuals(rng, n, traits, reverse, themed)
     latent = scores @ loadings.T + residuals * np.sqrt(1 - np.sum(loadings**2, axis=1))
 
     styles = Styles(
@@ -131,10 +150,9 @@ def invented(rng: Generator) -> Example:
     return Example(responses, accepted, coarsest, finest, acquiescent)
 
 
-def real(rng: Generator) -> Example:
-    """New respondents to a real instrument: to nearly all of it, some of its scales, or one."""
+def real(rng: Generator, form: str) -> Example:
+    """New respondents to a real instrument: to nearly all of it or to some of its scales."""
     known = list(instruments().values())
-    form = _pick(rng, {"whole": 33, "short": 55, "scale": 12})
     if form != "whole":
         known = [one for one in known if len(one.sizes) > 1 and one.kind != "ability"]
     # An instrument with more scales has more short forms, and one that is also one trait has less.
@@ -144,21 +162,25 @@ def real(rng: Generator) -> Example:
         scales, accepted = np.arange(len(whole.sizes)), whole.accepted
         lengths = np.maximum(rng.binomial(whole.sizes, rng.uniform(0.75, 1)), 4)
     else:
-        k = 1 if form == "scale" else int(rng.integers(2, min(len(whole.sizes), 8) + 1))
+        k = 1 if rng.random() < 0.1 else int(rng.integers(2, min(len(whole.sizes), 8) + 1))
         scales = rng.choice(len(whole.sizes), k, replace=False)
-        accepted = (k,)
-        lengths = np.full(len(whole.sizes), rng.integers(4, 13 if k > 1 else 25))
+        accepted = (1, k) if 1 in whole.accepted else (k,)
+        lengths = np.full(len(whole.sizes), rng.integers(5, 13 if k > 1 else 25))
     items = [rng.permutation(np.flatnonzero(whole.scales == s))[: lengths[s]] for s in scales]
     part = whole.take(np.concatenate(items))
-    q, n = len(part.scales), _log_integer(rng, 200, min(3000, 2 * whole.n))
+    q, n = len(part.scales), _log_integer(rng, 250, min(3000, 2 * whole.n))
     # Other populations would answer a little differently.
-    shaken = rng.normal(0, rng.uniform(0, 0.2), (q, 3))
-    varied = part.correlations + shaken @ shaken.T + np.diag(rng.exponential(0.08, q))
+    shaken = rng.normal(0, rng.uniform(0, 0.12), (q, 3))
+    for scale in range(len(scales)):
+        own = part.scales == scale
+        values, vectors = np.linalg.eigh(part.correlations[np.ix_(own, own)])
+        shaken[own] += np.outer(vectors[:, -1] * values[-1] ** 0.5, rng.normal(0, 0.2, 3))
+    varied = part.correlations + shaken @ shaken.T + np.diag(rng.exponential(0.04, q))
     latent = rng.standard_normal((n, q)) @ np.linalg.cholesky(standardized(varied)).T
     styles = Styles(extreme=_sometimes(rng, 0.7, 0.1, 0.4))
     codes = answer(rng, latent, np.ones(q), part.thresholds, np.zeros(q, dtype=bool), styles)
     responses = Responses.from_codes(codes, np.sum(~np.isnan(part.thresholds), axis=1) + 1)
-    levels = (1, *accepted) if 1 in whole.accepted else accepted, accepted
+    levels = accepted, accepted
     if form == "whole" and whole.kind == "hierarchical":
         levels = (min(accepted),), (max(accepted),)
     return Example(responses, accepted, *levels, sample=whole.sample)
@@ -176,13 +198,13 @@ def _layout(rng: Generator, kind: str) -> tuple[np.ndarray, np.ndarray, float]:
         sizes = _sizes(rng, each.sum(), length)
         facets = np.repeat(np.arange(len(sizes)), sizes)
         return np.repeat(np.arange(k), each)[facets], facets, rng.uniform(0.42, 0.72)
-    k = _pick(rng, {2: 26, 3: 24, 4: 18, 5: 13, 6: 8, 7: 5, 8: 4, 9: 2, 10: 1, 11: 2})
+    k = _pick(rng, {2: 30, 3: 26, 4: 18, 5: 11, 6: 6, 7: 4, 8: 2.5, 9: 1, 10: 1, 11: 1.5})
     k = _log_integer(rng, 11, 20) if k == 11 else k
     if kind == "several":
         each = _log_integer(rng, 4, np.clip(90 / k, 6, 22 if rng.random() < 0.35 else 10))
-        level = rng.uniform(0.52, 0.84) - 0.06 * np.log(each / 6)
+        level = rng.uniform(0.54, 0.84) - 0.06 * np.log(each / 6)
     elif kind == "short":
-        each, level = _log_integer(rng, 3, 5), rng.uniform(0.68, 0.9)
+        each, level = _log_integer(rng, 3, 5), rng.uniform(0.7, 0.9)
     elif kind == "single":
         k, each, level = 1, _log_integer(rng, 5, 40), rng.uniform(0.48, 0.85)
     else:
@@ -200,15 +222,15 @@ def _sizes(rng: Generator, count: int, typical: int) -> np.ndarray:
 
 
 def _trait_correlations(rng: Generator, k: int, most: float) -> np.ndarray:
-    """From a general factor, two others and perhaps a close pair, but none closer than 0.85."""
+    """From a general factor, two others and perhaps a close pair, but none closer than 0.87."""
     while True:
-        general = np.sqrt(most * rng.beta(1.6, 1.5)) + rng.normal(0, rng.uniform(0, 0.2), (k, 1))
+        general = np.sqrt(most * rng.beta(1.4, 1.15)) + rng.normal(0, rng.uniform(0, 0.2), (k, 1))
         loadings = np.hstack([general, rng.normal(0, rng.uniform(0, 0.35), (k, 2))])
         shared = loadings @ loadings.T
         if k > 2 and most > 0.5 and rng.random() < 0.4:
             shared[:2, :2] += rng.uniform(0.2, 0.7) * np.maximum(1 - np.diag(shared)[:2].mean(), 0)
         between = standardized(shared + np.diag(np.maximum(1 - np.diag(shared), 0.15)))
-        if np.abs(between - np.eye(k)).max() < 0.85:
+        if np.abs(between - np.eye(k)).max() < 0.87:
             return between
 
 
@@ -219,13 +241,14 @@ def _residuals(
     q = len(traits)
     columns = [rng.standard_normal((q, 12)) * 0.85 ** np.arange(12) * rng.uniform(0, 0.2) * mess]
     columns.append(reverse[:, None] * rng.uniform(0, 0.45) * mess * rng.uniform(0.5, 1.3, (q, 1)))
-    content, groups = rng.uniform(0.15, 0.55) * mess, []
+    content, groups = rng.uniform(0.25, 0.6) * mess, []
     for trait in range(traits.max() + 1):
         own = np.flatnonzero(traits == trait)
         themes = rng.integers(max(2, round(len(own) / rng.uniform(2.5, 6))), size=len(own))
-        groups += [(own[themes == t], content * rng.uniform(0.3, 1.3)) for t in np.unique(themes)]
-    for _ in range(rng.poisson(q * rng.uniform(0, 0.12) * mess)):
-        own = np.flatnonzero(traits == rng.choice(traits)) if rng.random() < 0.8 else np.arange(q)
+        mixed = content * rng.lognormal(0, 0.3)  # some scales are less of a piece than others
+        groups += [(own[themes == t], mixed * rng.uniform(0.4, 1.4)) for t in np.unique(themes)]
+    for _ in range(rng.poisson(q * rng.uniform(0.02, 0.16) * mess)):
+        own = np.flatnonzero(traits == rng.choice(traits)) if rng.random() < 0.85 else np.arange(q)
         groups.append((rng.choice(own, 2, replace=False), rng.uniform(0.4, 1.1)))
     for items, size in groups:
         columns.append(np.isin(np.arange(q), items)[:, None] * size * rng.uniform(0.6, 1.3, (q, 1)))
@@ -248,8 +271,8 @@ def _thresholds(rng: Generator, traits: np.ndarray, ability: bool) -> np.ndarray
         return rng.normal(rng.uniform(-0.7, 0.4), rng.uniform(0.4, 1), (q, 1)).clip(-2, 2)
     categories = _pick(rng, {2: 8, 3: 8, 4: 22, 5: 38, 6: 8, 7: 13, 10: 3})
     reach = rng.uniform(0.9, 1.9) * (1 - 2 / categories) / 0.6
-    shift = _pick(rng, {rng.normal(0, 0.3): 3, rng.uniform(0.5, 1.3): 1})  # symptoms are rare
-    shift += rng.normal(0, 0.25, traits.max() + 1)[traits] + rng.normal(0, rng.uniform(0.1, 0.6), q)
+    shift = _pick(rng, {rng.normal(0, 0.4): 3, rng.uniform(0.5, 1.3): 1})  # symptoms are rare
+    shift += rng.normal(0, 0.35, traits.max() + 1)[traits] + rng.normal(0, rng.uniform(0.1, 0.6), q)
     return np.linspace(-reach, reach, categories - 1) + shift.clip(-1.8, 1.8)[:, None]
 
 
@@ -258,7 +281,7 @@ def _firsts(groups: np.ndarray) -> np.ndarray:
 
 
 def _respondents(rng: Generator, least: float) -> int:
-    return _log_integer(rng, least, _pick(rng, {1500: 65, 4000: 27, 15_000: 8}))
+    return _log_integer(rng, least, _pick(rng, {1500: 55, 4000: 42, 10_000: 3}))
 
 
 def _log_integer(rng: Generator, low: float, high: float) -> int:
