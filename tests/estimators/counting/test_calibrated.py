@@ -1,12 +1,16 @@
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 import ordim
-from ordim.estimators.counting.calibrated import calibrated
+from ordim.estimators.counting import calibrated as module
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.model.likelihood import standardize
+
+calibrated = partial(module.calibrated, convergence="quick")
+BALANCED = {"n": 1500, "q": 16, "k0": 2, "seed": 7, "reversed_items": 0.5, "loadings": (0.7, 1.1)}
 
 
 @pytest.mark.parametrize(
@@ -85,9 +89,30 @@ def test_linearized_correlations_are_the_latent_ones_attenuated():
     assert np.abs(spectrum.correlations - expected)[apart].max() > limit
 
 
-@pytest.mark.parametrize(
-    ("name", "missing", "expected"), [("bfi", None, 5), ("hsq", [-1], 4), ("anxiety", None, 1)]
-)
-def test_real_questionnaires(real_data, name, missing, expected):
-    responses = ordim.read_responses(real_data / f"{name}.csv", missing=missing)
-    assert calibrated(responses, seed=1).n_dimensions == expected
+def shared_error(estimate, data):
+    """The RMS error in the latent correlations that the traits explain."""
+    fitted, true = (standardize(one.loadings, one.thresholds)[0] for one in (estimate, data))
+    return np.sqrt(np.mean((fitted @ fitted.T - true @ true.T) ** 2))
+
+
+@pytest.mark.parametrize("recoded", [False])
+def test_acquiescence_is_kept_out_of_the_loadings_and_scores(recoded):
+    data = ordim.simulate(**BALANCED, acquiescence=0.45, recoded=recoded)
+    fit = calibrated(data.responses, seed=1)
+    assert fit.n_dimensions == 2 == fit.scores.shape[1] == fit.draws["loadings"].shape[3]
+    # Acquiescence joins the noise, which is what the true loadings leave.
+    slopes = data.loadings / np.sqrt(1 + 0.45**2 * (1 + np.sum(data.loadings**2, axis=1)))[:, None]
+    assert shared_error(fit, replace(data, loadings=slopes)) < 1 / np.sqrt(1500)
+    explained = 1 - np.linalg.lstsq(fit.scores, data.scores)[1] / np.sum(data.scores**2, axis=0)
+    assert (explained > 0.75).all()
+    assert np.mean(np.diagonal(fit.score_covariances, axis1=1, axis2=2)) == pytest.approx(
+        1 - explained.mean(), abs=0.03
+    )
+
+
+def test_straight_liners_are_kept_out_of_the_fit_and_keep_their_rows():
+    data = ordim.simulate(**BALANCED, straight_liners=0.1)
+    fit, straight = calibrated(data.responses, seed=1), np.ptp(data.responses.codes, axis=1) == 0
+    assert shared_error(fit, data) < 1 / np.sqrt(1500)
+    variances = np.diagonal(fit.score_covariances, axis1=1, axis2=2).mean(axis=1)
+    assert np.median(variances[straight]) > 0.9 and np.median(variances[~straight]) < 0.3

@@ -10,6 +10,7 @@ from ordim.estimators.counting.nuisance import blanked, without_axis
 from ordim.estimators.counting.rule import count
 from ordim.estimators.fast import fit_fixed, plan, scree
 from ordim.estimators.mcmc.chains import Progress, Runner, Schedule, one_blas_thread
+from ordim.estimators.mcmc.convergence import standard_of
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses
@@ -27,6 +28,7 @@ def calibrated(
     thin: int = 1,
     chains: int = 2,
     max_iterations: int | None = None,
+    convergence: str = "strict",
     without_sample: str | None = None,
     threads: int = 1,
     progress: Progress | None = None,
@@ -48,6 +50,9 @@ def calibrated(
         chains: Independent chains, whose draws are pooled.
         max_iterations: The most sweeps in a chain that runs until it converges. By default 16,100,
             or fewer for large data. It has no effect if `iterations` is given.
+        convergence: "strict" asks for an R-hat of at most 1.01 and an effective sample size of at
+            least 400, of every loading, threshold, communality and share of variance. "quick", for
+            studies, asks for 1.05 and 50, of all but the loadings.
         without_sample: For benchmarks: count with weights that were trained without the
             questionnaires of this sample. A name that training never saw changes nothing.
         threads: The most threads to use in this fit. It has no effect on the result.
@@ -68,6 +73,7 @@ def calibrated(
         >>> estimator("calibrated")(data.responses, seed=1)
         Estimate(n_dimensions=2)
     """
+    standard_of(convergence)  # a wrong name should fail before the detection
     schedule, limit = plan(responses, iterations, burn_in, thin, chains, max_iterations)
     search = replace(DETECTION, chains=chains)
     if iterations is not None:
@@ -82,7 +88,8 @@ def calibrated(
         detection = detect(spectrum, columns_needed(spectrum), runner, search)
         runner.generator()  # skipped, so that a seed draws the same fit as in earlier releases
         k, style = counted.estimate.n_dimensions, counted.acquiescence
-        fitted = fit_fixed(spectrum, k + (style is not None), runner, schedule, limit)
+        axes = k + (style is not None)
+        fitted = fit_fixed(spectrum, axes, runner, schedule, limit, convergence=convergence)
         fitted = fitted if style is None else without_axis(fitted, style)
     return replace(
         fitted,

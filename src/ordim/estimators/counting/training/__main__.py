@@ -12,7 +12,7 @@ from scipy.cluster.vq import kmeans2
 from tqdm import tqdm
 
 from ordim.estimators.counting.network import COUNT, FILE, FORMAT, Scorer, activations, distance
-from ordim.estimators.counting.training.examples import BLOCK, SEED, SOURCES, block
+from ordim.estimators.counting.training.examples import BLOCK, SEED, SOURCES, block, probe
 from ordim.estimators.counting.training.learning import Lessons, learn, untrained
 from ordim.estimators.counting.training.summarize import summarize
 from ordim.estimators.mcmc.chains import one_blas_thread
@@ -73,7 +73,7 @@ def train(examples: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
         for left in range(FOLDS + 1):
             rng = np.random.default_rng([SEED, i, left + 1])
             uppers.append(learn(rng, layers[1:], hidden, visits * (fold != left), FURTHER_EPOCHS))
-    arrays = {"mean": mean, "sd": sd}
+    arrays = {"mean": mean, "sd": sd, "probe": probe()}
     for depth, alike in enumerate([firsts, *zip(*uppers, strict=True)]):
         for name, parts in zip(("weights", "biases"), zip(*alike, strict=True), strict=True):
             stack = np.array(parts, dtype=np.float16)
@@ -81,7 +81,9 @@ def train(examples: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
                 stack = stack.reshape(NETWORKS, FOLDS + 1, *stack.shape[1:]).swapaxes(0, 1)
             arrays[f"{name}{depth}"] = stack
     arrays |= _typical(inputs[right[:, COUNT] & invented], arrays)
-    return arrays | {"header": np.array(json.dumps({"format": FORMAT, "folds": of_sample}).encode())}
+    return arrays | {
+        "header": np.array(json.dumps({"format": FORMAT, "folds": of_sample}).encode())
+    }
 
 
 def _visits(sources: np.ndarray) -> np.ndarray:

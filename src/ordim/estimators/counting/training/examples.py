@@ -8,7 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ordim.estimators.counting.candidates import Candidates, find_candidates
-from ordim.estimators.counting.training.prior import Example, cell, doubtful, invented, real, textbook
+from ordim.estimators.counting.training.prior import (
+    Example,
+    cell,
+    doubtful,
+    invented,
+    real,
+    textbook,
+)
 from ordim.estimators.mcmc.chains import one_blas_thread
 
 SEED = 7
@@ -45,7 +52,9 @@ def block(
     inputs, right, samples = [], [], []
     with one_blas_thread():
         for i in range(size):
-            example = SOURCES[source].draw(np.random.default_rng([SEED, *source.encode(), number, i]))
+            example = SOURCES[source].draw(
+                np.random.default_rng([SEED, *source.encode(), number, i])
+            )
             if candidates := find_candidates(example.responses):
                 inputs.append(candidates.inputs.astype(np.float32))
                 right.append(right_candidates(example, candidates))
@@ -62,6 +71,11 @@ def block(
         np.savez(draft, allow_pickle=False, **arrays)
         draft.replace(file)
     return arrays
+
+
+def probe() -> np.ndarray:
+    """The mean inputs of a few draws. Stored with the weights, it shows when they are stale."""
+    return np.concatenate([block(source, 0, size=3)["inputs"] for source in SOURCES]).mean(axis=0)
 
 
 def right_candidates(example: Example, candidates: Candidates) -> np.ndarray:
