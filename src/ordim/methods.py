@@ -179,6 +179,26 @@ METHODS = {
     ),
     "map": Method("ordim.selection.eigenvalues:minimum_average_partial", "MAP", _CORRELATIONS),
     "ekc": Method("ordim.selection.eigenvalues:empirical_kaiser", "Empirical Kaiser"),
+    "nest": Method(
+        "ordim.selection.nest:next_eigenvalue_sufficiency",
+        "NEST",
+        {
+            "resamples": _count(39),
+            "alpha": Setting({"type": "number", "exclusiveMinimum": 0, "maximum": 1}, 0.5),
+        },
+        sweeps=100,
+        nanoseconds=60,
+    ),
+    "ega": Method(
+        "ordim.selection.ega:exploratory_graph_analysis",
+        "EGA",
+        {
+            "gamma": Setting({"type": "number", "minimum": 0, "maximum": 1}, 0),
+            "louvain": Setting({"enum": ["first_pass", "last_pass"]}, "last_pass"),
+        },
+        sweeps=100,
+        nanoseconds=80,
+    ),
 }
 ESTIMATORS = {name: method.function for name, method in METHODS.items()}
 
