@@ -24,7 +24,7 @@ HYPER = (1.0, 4.0, 2.0)
 
 def prior_thresholds(rng):
     """By rejection, group by group: the order restricts the hyperparameters as well."""
-    prior = ThresholdPrior(*HYPER, np.zeros((5, 5)), np.ones((5, 5)), np.zeros(Q))
+    prior = ThresholdPrior(*HYPER, np.zeros((5, 5)), np.ones((5, 5)), np.zeros(Q), np.ones(Q))
     thresholds = np.full(EXISTS.shape, np.nan)
     for size in np.unique(SIZES):
         items, tries = np.flatnonzero(size == SIZES), 300

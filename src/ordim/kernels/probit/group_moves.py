@@ -97,7 +97,7 @@ def shear(
     linear = dot(loadings[h], loadings[g]) / variances[g] - squares[h, g]
     t = (linear + normal(stream) * math.sqrt(precision)) / precision
     blend(loadings[g], 1.0, loadings[h], -t)
-    _mix(squares, k, h, g, (1.0, t, 0.0, 1.0))
+    mix_gram(squares, k, h, g, (1.0, t, 0.0, 1.0))
 
 
 @step
@@ -120,7 +120,7 @@ def rotate(
         a, b = load(first, i), load(second, i)
         store(first, i, cosine * a + sine * b)
         store(second, i, cosine * b - sine * a)
-    _mix(squares, k, h, g, (cosine, sine, -sine, cosine))
+    mix_gram(squares, k, h, g, (cosine, sine, -sine, cosine))
 
 
 @step
@@ -132,7 +132,7 @@ def _scale_by(factor: float, loadings: np.ndarray, squares: np.ndarray, k: int, 
 
 
 @step
-def _mix(
+def mix_gram(
     squares: np.ndarray, k: int, h: int, g: int, by: tuple[float, float, float, float]
 ) -> None:
     """Z'Z after (z_h, z_g) become (a z_h + b z_g, c z_h + d z_g)."""

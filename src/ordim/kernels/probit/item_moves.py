@@ -8,7 +8,7 @@ from ordim.kernels.chain.blocks import CROSS, EXTREMES, GRAM, MOVE
 from ordim.kernels.chain.gibbs_steps import add_up, draw_threshold
 from ordim.kernels.chain.state import State
 from ordim.kernels.chain.thread_pool import for_all_blocks
-from ordim.kernels.jit import step
+from ordim.kernels.jit import inline, step
 from ordim.kernels.probit.stretch import COUNT, CUT, PRIOR_MEAN, PRIOR_PRECISION, SHIFT, stretch
 from ordim.kernels.probit.threshold_prior import ThresholdPrior
 from ordim.kernels.simd.algebra import blend, cholesky, dot
@@ -23,34 +23,44 @@ def stretch_and_rescale(
 
     Needs the tallies of `blocks.MOMENTS`. Leaves each category's extremes, X'Z and Z'Z.
     """
-    k, stream, cuts = state.columns[0], state.streams[-1], state.cuts
+    k = state.columns[0]
     add_up(state.tallies)
-    for j in range(len(cuts)):
-        size = state.n_categories[j]
-        for c in range(size):
-            work[CUT, c], work[COUNT, c] = cuts[j, c], counts[j, c]
-            work[PRIOR_MEAN, c] = prior.centres[size, c] + prior.offsets[j]
-            work[PRIOR_PRECISION, c] = 1 / prior.variances[size, c]
-        squares = stretch(stream, state.tallies[0, j], size, work)
+    for j in range(len(state.cuts)):
+        squares = stretch_item(state, prior, counts, work, j)
         for h in range(k):
             squares += state.loadings[h, j] ** 2 / state.variances[h]
-        factor = _draw_factor(stream, state.n + size - 1 + k, squares, size, work)
-        _plan_move(factor, size, work, state.maps[j])
-        for c in range(1, size):
-            cuts[j, c] = factor * (cuts[j, c] + work[SHIFT, c])
+        factor = draw_factor(state, j, k, squares, work)
+        move_item(state, j, factor, work)
         for h in range(k):
             state.loadings[h, j] *= factor
+    move_answers(state)
+
+
+@inline
+def stretch_item(
+    state: State, prior: ThresholdPrior, counts: np.ndarray, work: np.ndarray, j: int
+) -> float:
+    """Draw the shifts into `work`. Returns the residual sum of squares after them."""
+    size = state.n_categories[j]
+    for c in range(size):
+        work[CUT, c], work[COUNT, c] = state.cuts[j, c], counts[j, c]
+        work[PRIOR_MEAN, c] = prior.centres[size, c] + prior.offsets[j]
+        work[PRIOR_PRECISION, c] = 1 / (prior.variances[size, c] * prior.scales[j])
+    return stretch(state.streams[-1], state.tallies[0, j], size, work)
+
+
+@inline
+def move_answers(state: State) -> None:
     for_all_blocks(state, MOVE | EXTREMES | CROSS | GRAM)
     add_up(state.cross)
     add_up(state.grams)
 
 
 @step
-def _draw_factor(
-    stream: np.ndarray, count: int, squares: float, size: int, work: np.ndarray
-) -> float:
+def draw_factor(state: State, j: int, slopes: int, squares: float, work: np.ndarray) -> float:
     """Its square is Gamma but for the thresholds' prior, on which it is accepted."""
-    factor = math.sqrt(2 * gamma(stream, count / 2) / squares)
+    size, stream = state.n_categories[j], state.streams[-1]
+    factor = math.sqrt(2 * gamma(stream, (state.n + size - 1 + slopes) / 2) / squares)
     log_ratio = 0.0
     for c in range(1, size):
         cut, mean = work[CUT, c] + work[SHIFT, c], work[PRIOR_MEAN, c]
@@ -59,7 +69,9 @@ def _draw_factor(
 
 
 @step
-def _plan_move(factor: float, size: int, work: np.ndarray, maps: np.ndarray) -> None:
+def move_item(state: State, j: int, factor: float, work: np.ndarray) -> None:
+    """Shift and scale γ, and plan the like move of X."""
+    size, maps = state.n_categories[j], state.maps[j]
     maps[1, 0] = factor
     for c in range(size):
         anchor, growth = max(c, 1), 0.0
@@ -67,6 +79,8 @@ def _plan_move(factor: float, size: int, work: np.ndarray, maps: np.ndarray) -> 
             growth = (work[SHIFT, c + 1] - work[SHIFT, c]) / (work[CUT, c + 1] - work[CUT, c])
         maps[0, c + 1] = factor * (work[SHIFT, anchor] - growth * work[CUT, anchor])
         maps[1, c + 1] = factor * (1 + growth)
+    for c in range(1, size):
+        state.cuts[j, c] = factor * (state.cuts[j, c] + work[SHIFT, c])
 
 
 @step
@@ -80,7 +94,7 @@ def slide_thresholds(state: State, prior: ThresholdPrior) -> None:
         size = state.n_categories[j]
         for c in range(1, size):
             mean = prior.centres[size, c] + prior.offsets[j]
-            slack = -2 * prior.variances[size, c] * math.log(uniform(stream))
+            slack = -2 * prior.variances[size, c] * prior.scales[j] * math.log(uniform(stream))
             reach = math.sqrt((cuts[j, c] - mean) ** 2 + slack)
             draw_threshold(state, j, c, mean - reach, mean + reach)
 
@@ -100,7 +114,7 @@ def translate(state: State, prior: ThresholdPrior) -> None:
     for j in range(len(cuts)):
         size, weight, excess = state.n_categories[j], 0.0, 0.0
         for c in range(1, size):
-            variance = prior.variances[size, c]
+            variance = prior.variances[size, c] * prior.scales[j]
             weight += 1 / variance
             excess += (cuts[j, c] - prior.centres[size, c] - prior.offsets[j]) / variance
         for h in range(k):

@@ -21,6 +21,7 @@ class ThresholdPrior(NamedTuple):
     centres: np.ndarray  # m: number of categories × cut
     variances: np.ndarray  # v, likewise; τ² takes the place of cut 0
     offsets: np.ndarray  # a
+    scales: np.ndarray  # multiply an item's v: 1, but in a confirmatory model, which pools nothing
 
 
 def new_threshold_prior(state: State) -> ThresholdPrior:
@@ -29,7 +30,8 @@ def new_threshold_prior(state: State) -> ThresholdPrior:
     centres = np.zeros(shape)
     for size in np.unique(state.n_categories):
         centres[size, 1:size] = state.cuts[state.n_categories == size, 1:size].mean(axis=0)
-    return ThresholdPrior(9.0, 1.0, 0.25, centres, np.ones(shape), np.zeros(len(state.cuts)))
+    q = len(state.cuts)
+    return ThresholdPrior(9.0, 1.0, 0.25, centres, np.ones(shape), np.zeros(q), np.ones(q))
 
 
 @step
