@@ -119,6 +119,23 @@ METHODS = {
         nanoseconds=5,
         kernels="fast",
     ),
+    "confirmatory": Method(
+        "ordim.estimators.confirmatory.estimator:confirmatory",
+        "Confirmatory",
+        _CHAINS
+        | _UNTIL_CONVERGED
+        | {"model": Setting({"type": "string"}, "A=~I1+I2+I3+I4+I5+I6; B=~I7+I8+I9+I10+I11+I12")}
+        | dict.fromkeys(
+            ("orthogonal", "cross_loadings", "local_dependence"),
+            Setting({"type": "boolean"}, True, compiled=True),
+        ),
+        _SHORT_CHAINS,
+        fits=True,
+        chooses=False,
+        sweeps=3_000,
+        nanoseconds=5,
+        kernels="confirmatory",
+    ),
     "gibbs": Method(
         "ordim.estimators.published.gibbs:gibbs",
         "Gibbs",

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-_GROUPS = ("draws", "intervals")  # the fields that hold arrays by name
+_GROUPS = ("draws", "intervals", "structure")  # the fields that hold arrays by name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,6 +40,9 @@ class Estimate:
             unless it is 0.
         level_clusters: Each item's cluster at each of those, level × item. They are numbered from
             0, the largest first, with −1 for an item in none.
+        structure: A confirmatory model, and empty for any other: its `syntax`, the traits' `names`,
+            the standardized `pattern`, `correlations` and second-order `paths`, the items' `pairs`
+            with their `residual_correlations`, and its `terms`, `given` numbers and `values`.
 
     Examples:
         >>> import ordim
@@ -67,6 +70,7 @@ class Estimate:
     intervals: dict[str, np.ndarray] = field(default_factory=dict)
     levels: tuple[int, ...] | None = None
     level_clusters: np.ndarray | None = None
+    structure: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def confidence(self) -> float | None:

@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ordim.model.confirmatory.model import OPERATORS
+from ordim.model.confirmatory.residuals import independent_form
 from ordim.model.estimate import Estimate
 from ordim.model.likelihood import standardize
 from ordim.model.responses import Responses
@@ -21,12 +23,24 @@ def parameters(estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
     return estimate.loadings, estimate.thresholds
 
 
+def residual_pairs(estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
+    """The items whose residuals correlate, pair × 2, and their correlations. Often none."""
+    if not estimate.structure:
+        return np.zeros((0, 2), dtype=int), np.zeros(0)
+    return estimate.structure["pairs"], estimate.structure["residual_correlations"]
+
+
+def independent_parameters(estimate: Estimate) -> tuple[np.ndarray, np.ndarray]:
+    """`parameters`, with columns after the traits' that make the items independent."""
+    return independent_form(*parameters(estimate), *residual_pairs(estimate))
+
+
 def pooled(estimate: Estimate, name: str) -> np.ndarray | None:
     """The draws behind an interval, evenly spaced over the chains."""
     if name not in estimate.draws:
         return None
-    chains, length, items, columns = estimate.draws[name].shape
-    most = np.clip(MAX_VALUES // max(items * columns, 1), MIN_DRAWS, MAX_DRAWS)
+    chains, length = estimate.draws[name].shape[:2]
+    most = np.clip(MAX_VALUES // max(estimate.draws[name][0, 0].size, 1), MIN_DRAWS, MAX_DRAWS)
     kept = np.linspace(0, chains * length - 1, min(chains * length, most)).astype(int)
     return estimate.draws[name][np.divmod(kept, length)]
 
@@ -63,6 +77,11 @@ def to_arviz(estimate: Estimate, responses: Responses, dimensions: list[str]) ->
         "threshold": np.arange(1, responses.n_categories.max()),
     }
     dims = {"loadings": ["item", "dimension"], "thresholds": ["item", "threshold"]}
+    if estimate.structure:
+        names = np.concatenate([responses.items, estimate.structure["names"]])
+        terms = estimate.structure["terms"]
+        dims["parameters"] = ["term"]
+        coords["term"] = [f"{names[a]} {OPERATORS[kind]} {names[b]}" for kind, a, b, _ in terms]
     # ArviZ 1 takes its groups as one mapping.
     groups = posterior if arviz.__version__.startswith("0.") else {"posterior": posterior}
     return arviz.from_dict(groups, coords=coords, dims=dims)

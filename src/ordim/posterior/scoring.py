@@ -9,7 +9,7 @@ from ordim.io.reading import read_like
 from ordim.model.estimate import Estimate
 from ordim.model.marginal import score_posteriors
 from ordim.model.responses import MISSING, Responses
-from ordim.posterior.parameters import parameters
+from ordim.posterior.parameters import independent_parameters
 
 
 def fitted_scores(estimate: Estimate, fitted: Responses) -> tuple[np.ndarray, np.ndarray]:
@@ -27,8 +27,9 @@ def score_respondents(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Those of the respondents in `source`, with the item parameters held at their estimates."""
     codes = _match(fitted, source, missing).codes
-    posteriors = score_posteriors(codes, *parameters(estimate), estimate.link)
-    return posteriors.means, posteriors.covariances
+    posteriors = score_posteriors(codes, *independent_parameters(estimate), estimate.link)
+    k = estimate.n_dimensions
+    return posteriors.means[:, :k], posteriors.covariances[:, :k, :k]
 
 
 def _match(fitted: Responses, source: Any, missing: Any) -> Responses:

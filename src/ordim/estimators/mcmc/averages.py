@@ -40,18 +40,17 @@ class Averages:
 
     def __init__(self) -> None:
         self.sums: dict[int, _Sums] = {}
-        self._batches: dict[str, list[np.ndarray]] = {
-            "n_active": [],
-            "loadings": [],
-            "thresholds": [],
-        }
+        self._batches: dict[str, list[np.ndarray]] = {}
+
+    def keep(self, **batches: np.ndarray) -> None:
+        for name, batch in batches.items():
+            self._batches.setdefault(name, []).append(batch)
 
     def add(
         self, n_active: np.ndarray, loadings: np.ndarray, thresholds: np.ndarray, scores: np.ndarray
     ) -> None:
         """A batch: loadings are draw × item × column, and scores draw × column × respondent."""
-        for name, batch in zip(self._batches, (n_active, loadings, thresholds), strict=True):
-            self._batches[name].append(batch)
+        self.keep(n_active=n_active, loadings=loadings, thresholds=thresholds)
         if scores.shape[2] == 0:
             return
         for k in np.unique(n_active).tolist():

@@ -50,6 +50,7 @@ class Spectrum:
             self.correlations += scores.T @ scores / n
             shared += len(observed) if observed.all() else observed.T @ observed
         np.fill_diagonal(self.correlations, 1)
+        self.together = shared  # the respondents who answered both items
         self._overlap = shared / np.sqrt(answered * answered.T)
         values, vectors = np.linalg.eigh(self.correlations)
         self.values, self.vectors = values[::-1], vectors[:, ::-1]
@@ -68,6 +69,15 @@ class Spectrum:
         scores = np.concatenate([self.scores(start) @ weights for start in range(0, n, _ROWS)])
         scores += rng.standard_normal((n, k)) * np.sqrt(noise / (signal + noise))
         return loadings / sd, self.thresholds / sd, scores
+
+    def scores_given(self, rng: np.random.Generator, standardized: np.ndarray) -> np.ndarray:
+        """Uncorrelated scores with those loadings, drawn as if the normal scores were normal."""
+        loadings = standardized * self.attenuation[:, None]
+        weighted = loadings / (1 - np.sum(loadings**2, axis=1, keepdims=True))
+        covariance = np.linalg.inv(np.eye(loadings.shape[1]) + loadings.T @ weighted)
+        starts = range(0, len(self.responses), _ROWS)
+        means = np.concatenate([self.scores(start) @ weighted for start in starts]) @ covariance
+        return means + rng.standard_normal(means.shape) @ np.linalg.cholesky(covariance).T
 
     def linearized(self, latent: np.ndarray) -> np.ndarray:
         """The correlations, less what categories and missing answers add beyond `attenuation`.

@@ -14,6 +14,7 @@ from scipy.special import ndtri
 from ordim.model.estimate import Estimate
 from ordim.model.likelihood import standardize
 from ordim.model.rotation import Rotated
+from ordim.posterior.models.summaries import correlation_model
 from ordim.posterior.parameters import parameters, pooled
 
 BLOCK = 200_000  # loadings rotated at a time
@@ -31,6 +32,8 @@ class TraitDraws(NamedTuple):
 
 def trait_draws(estimate: Estimate, rotated: Rotated, turn: Turn) -> TraitDraws | None:
     """For intervals of single loadings and correlations: a draw's two parts need not agree."""
+    if estimate.structure and np.array_equal(rotated.pattern, estimate.structure["pattern"]):
+        return _model_draws(estimate)
     draws = pooled(estimate, "loadings")
     if draws is None:
         return None
@@ -56,6 +59,17 @@ def trait_draws(estimate: Estimate, rotated: Rotated, turn: Turn) -> TraitDraws 
     )
     correlations = np.tanh(_corrected(drawn_z, own_z, own_z, kept.mean()))
     return TraitDraws(pattern, np.where(np.eye(k), 1, correlations))
+
+
+def _model_draws(estimate: Estimate) -> TraitDraws:
+    """A confirmatory model's own traits need no rotation, and so no correction."""
+    model, _ = correlation_model(estimate)
+    matrices = model.matrices(np.asarray(pooled(estimate, "parameters"), dtype=float))
+    # The draws hold correlations of what second-order loadings leave over, not covariances.
+    explained = matrices.paths @ matrices.covariances * matrices.paths
+    sds = np.sqrt(np.maximum(1 - explained.sum(axis=2), 0))
+    covariances = matrices.covariances * sds[:, :, None] * sds[:, None]
+    return TraitDraws(matrices.pattern, matrices._replace(covariances=covariances).correlations)
 
 
 def _corrected(

@@ -12,7 +12,7 @@ from ordim.model.estimate import Estimate
 from ordim.model.likelihood import standardize
 from ordim.model.marginal import score_posteriors
 from ordim.model.responses import MISSING, Responses
-from ordim.posterior.parameters import parameters
+from ordim.posterior.parameters import independent_parameters, parameters, residual_pairs
 
 HIGH, MOST_ITEMS = 0.6, 10  # the communalities that are checked: those above this, and so many
 LEAST_GAP = 0.04  # in a communality, which is about 0.02 in a loading
@@ -26,7 +26,7 @@ def loading_remarks(estimate: Estimate, responses: Responses) -> pd.Series:
     if estimate.draws and responses.n_items > 2:
         communalities = np.sum(standardize(*parameters(estimate))[0] ** 2, axis=1)
         for j in np.sort(np.argsort(-communalities)[:MOST_ITEMS]):
-            if communalities[j] > HIGH:
+            if communalities[j] > HIGH and j not in residual_pairs(estimate)[0]:
                 best, gain = _likeliest_communality(estimate, responses, j)
                 if best - communalities[j] >= LEAST_GAP and gain >= LEAST_GAIN:
                     remarks[responses.items[j]] = (
@@ -41,7 +41,7 @@ def _likeliest_communality(estimate: Estimate, responses: Responses, j: int) -> 
 
     The item is predicted from the scores that the other items give, taken as normal.
     """
-    loadings, thresholds = parameters(estimate)
+    loadings, thresholds = independent_parameters(estimate)
     direction, cuts = standardize(loadings[j], thresholds[j])
     codes = responses.codes[responses.codes[:, j] != MISSING]
     answers = codes[:, j].copy()

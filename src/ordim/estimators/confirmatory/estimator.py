@@ -1,0 +1,159 @@
+"""A confirmatory model, fitted by the fast-mixing sampler."""
+
+from typing import Any
+
+import numpy as np
+
+from ordim.estimators.confirmatory.chain import drawn_values, new_chain
+from ordim.estimators.confirmatory.estimate import doubts, estimate_fields
+from ordim.estimators.confirmatory.search import suggest
+from ordim.estimators.confirmatory.start import starting_values
+from ordim.estimators.fast import plan
+from ordim.estimators.mcmc.chains import Progress, Runner, Schedule, one_blas_thread
+from ordim.estimators.mcmc.convergence import Standard, run_to_convergence, standard_of
+from ordim.estimators.mcmc.spectrum import Spectrum
+from ordim.model.confirmatory.identification import undetermined
+from ordim.model.confirmatory.model import FOUND, PAIR, SHRUNK, Model
+from ordim.model.confirmatory.specification import pinned_items, specify
+from ordim.model.confirmatory.syntax import Statement, from_key, parse, unparse
+from ordim.model.estimate import Estimate
+from ordim.model.responses import Responses
+
+SEARCH = Schedule(iterations=400, burn_in=100, thin=1, chains=1)  # before each round
+ROUNDS = 3
+
+
+def confirmatory(
+    responses: Responses,
+    *,
+    model: str | None = None,
+    orthogonal: bool = False,
+    cross_loadings: bool = False,
+    local_dependence: bool = False,
+    seed: int | None = None,
+    iterations: int | None = None,
+    burn_in: int | None = None,
+    thin: int = 1,
+    chains: int = 2,
+    max_iterations: int | None = None,
+    convergence: str = "strict",
+    threads: int = 1,
+    progress: Progress | None = None,
+) -> Estimate:
+    """Fit a model that says which items load on which traits.
+
+    Args:
+        responses: The answers, to the model's items only.
+        model: In lavaan's syntax: `=~` for a trait's items or lower traits, `~~` for a correlation
+            of two traits or of two items' residuals, and `0.5*` before a name for a fixed,
+            standardized value. By default all items load on one trait. In a study's config, `truth`
+            gives the generator's own traits.
+        orthogonal: Traits are uncorrelated unless the model says otherwise, as in a bifactor model.
+        cross_loadings: The loadings that the model leaves out are small, with a prior SD near 0.1,
+            and not 0 (Muthén and Asparouhov, 2012).
+        local_dependence: Search for pairs of items whose residuals correlate, and add them.
+        seed: The same seed gives the same result. None gives a new one each time.
+        iterations: Sweeps in each chain, burn-in included. By default the chains run until they
+            converge.
+        burn_in: Sweeps to discard. By default a third of `iterations`, or 100 without it.
+        thin: Keep one in this many sweeps after the burn-in. Chains that grow long thin further.
+        chains: Independent chains, whose draws are pooled.
+        max_iterations: The most sweeps in a chain that runs until it converges. By default 16,100,
+            or fewer for large data. It has no effect if `iterations` is given.
+        convergence: "strict" asks for an R-hat of at most 1.01 and an effective sample size of at
+            least 400, of every standardized parameter. "quick", for studies, asks for 1.05 and 50.
+        threads: The most threads to use in this fit. It has no effect on the result.
+        progress: Called as `progress(done, total)`, in sweeps over all chains.
+
+    Returns:
+        An `Estimate` like that of `fast`, with a dimension for each trait, and `structure`. Its
+        `draws` add "parameters", with a column for each term.
+
+    Raises:
+        ValueError: If the model cannot be read, is not identified, or leaves out an item. If a
+            setting is out of range, or there are no more respondents than traits.
+
+    Examples:
+        >>> import ordim
+        >>> from ordim.methods import estimator
+        >>> data = ordim.simulate(n=500, q=6, k0=2, seed=1, loadings=(0.8, 1.2))
+        >>> model = "calm =~ I1 + I2 + I3; warm =~ I4 + I5 + I6"
+        >>> estimate = estimator("confirmatory")(data.responses, model=model, seed=1)
+        >>> estimate.structure["names"].tolist()
+        ['calm', 'warm']
+    """
+    switches = {
+        "orthogonal": orthogonal,
+        "cross_loadings": cross_loadings,
+        "local_dependence": local_dependence,
+    }
+    for name, value in switches.items():
+        if not isinstance(value, bool | np.bool_):
+            raise ValueError(f"{name} must be True or False, not {value!r}.")
+    if model is None:
+        model = from_key((item, "F1", 1) for item in responses.items)
+    if not isinstance(model, str):
+        raise ValueError("model must be text, such as 'F1 =~ a + b + c'.")
+    standard = standard_of(convergence)
+    schedule, limit = plan(responses, iterations, burn_in, thin, chains, max_iterations)
+    specified, statements = specify(parse(model), responses.items, orthogonal, cross_loadings)
+    if len(responses) <= len(specified.traits):
+        raise ValueError("A model needs more respondents than traits.")
+    runner = Runner(responses, seed, threads, progress)
+    with one_blas_thread():
+        spectrum, cautions = Spectrum(responses), list[str]()
+        if local_dependence:
+            barred = {frozenset((each.lhs, each.rhs)) for each in statements}
+            specified, cautions = _with_found_pairs(specified, barred, spectrum, runner)
+        verdict, values, cuts = _sample(specified, spectrum, runner, schedule, limit, standard)
+        added = np.flatnonzero(specified.statuses == FOUND)
+        found = [Statement(0, *specified.label(t)) for t in added]
+        fields = estimate_fields(specified, values, cuts, responses, unparse(statements + found))
+    verdict["warnings"] = (*cautions, *doubts(specified, fields["structure"]), *verdict["warnings"])
+    return Estimate(**fields, **verdict)
+
+
+def _sample(
+    model: Model,
+    spectrum: Spectrum,
+    runner: Runner,
+    schedule: Schedule,
+    limit: int,
+    standard: Standard,
+) -> tuple[dict[str, Any], np.ndarray, np.ndarray]:
+    start, count = starting_values(model, spectrum), schedule.chains
+    chains = [new_chain(model, start, spectrum, runner, count) for _ in range(count)]
+
+    def watched() -> np.ndarray:
+        values, cuts = drawn_values(model, chains)
+        return np.dstack([values[..., model.places >= 0], cuts[:, :, ~np.isnan(cuts[0, 0])]])
+
+    verdict = run_to_convergence(chains, watched, runner, schedule, limit, standard)
+    return verdict, *drawn_values(model, chains)
+
+
+def _with_found_pairs(
+    model: Model, barred: set[frozenset[str]], spectrum: Spectrum, runner: Runner
+) -> tuple[Model, list[str]]:
+    """Fit briefly, and add the pairs that are likelier in the slab, until there is no other."""
+    pinned, most = pinned_items(model), len(model.items) // 2
+    for _ in range(ROUNDS):
+        chain = new_chain(model, starting_values(model, spectrum), spectrum, runner, 1)
+        runner.run([chain], SEARCH.burn_in, SEARCH.iterations - SEARCH.burn_in, SEARCH.thin)
+        theta = model.theta(drawn_values(model, [chain])[0].mean(axis=(0, 1), dtype=float))
+        before = model
+        for term in suggest(model, theta, spectrum).terms:
+            wider = model.plus(term[None])
+            one, _, other = wider.label(-1)
+            if term[0] != PAIR or {one, other} in barred or pinned & set(term[1:3]):
+                continue
+            if np.sum(model.statuses == FOUND) == most:
+                return model, [
+                    f"The search for local dependence stopped at {most} pairs, and the answers ask "
+                    "for more. The model probably lacks a trait: compare an exploratory fit."
+                ]
+            if not undetermined(wider.only(wider.statuses != SHRUNK)).any():
+                model = wider
+        if model is before:
+            break
+    return model, []
