@@ -85,3 +85,17 @@ def test_rotation_changes_no_implied_correlation(seed, k, method):
 def test_an_unknown_method_is_refused():
     with pytest.raises(ValueError, match=r"promax.*oblimin"):
         rotate(SIMPLE, "promax")
+
+
+def test_promax_is_that_of_r():
+    """The first two rows of stats::promax."""
+    expected = np.array([[-0.4187, -0.0903, 0.024], [-0.3676, -0.0944, 0.0339]])
+    assert distance(rotate(unrotated(1), "promax", starts=5).pattern[:2], expected) < 1e-3
+    assert distance(rotate(unrotated(1), "oblimin").pattern[:2], expected) > 1e-2
+
+
+def test_bifactor_recovers_a_general_factor():
+    rng = np.random.default_rng(1)
+    truth = np.column_stack([rng.uniform(0.3, 0.6, len(SIMPLE)), 0.7 * SIMPLE])
+    pattern = rotate(truth @ np.linalg.qr(rng.normal(size=(4, 4))).Q, "bifactor", starts=30).pattern
+    assert distance(pattern, truth) < 1e-3 and distance(pattern[:, :1], truth[:, :1]) < 1e-3

@@ -9,6 +9,8 @@ import numpy as np
 GEOMIN_FLOOR = 0.01  # ε, added to each squared loading
 TOLERANCE = 1e-6  # of the gradient's norm, for each unit of the loadings' sum of squares
 MAX_STEPS = 2000
+ORTHOGONAL = ("varimax", "bifactor")
+PROMAX_POWER = 4
 
 # From a stack of patterns to each one's value and gradient.
 Criterion = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
@@ -35,13 +37,16 @@ def rotate(
 ) -> Rotated:
     """Rotate each item × k matrix in `loadings`, with no Kaiser normalization.
 
-    method: "oblimin" (γ = 0), "geomin" and "target" are oblique; "varimax" is orthogonal.
+    method: "oblimin" (γ = 0), "geomin" and "target" are oblique; "varimax" is orthogonal, and so
+        is "bifactor", whose first column is the general factor. "promax" is as in R's stats.
     zeros: for "target", an item × k mask of the loadings to bring near zero.
     start: the axes to start from, one matrix or one for each. The default is the identity.
     starts: the best of this many is kept. All but the first are random, and always the same.
     """
-    criterion = _criterion(method, zeros)
     loadings = np.asarray(loadings, dtype=float)
+    if method == "promax":
+        return _promax(loadings, start, starts)
+    criterion = _criterion(method, zeros)
     *stack, q, k = loadings.shape
     first = np.broadcast_to(np.eye(k) if start is None or k < 2 else start, (*stack, k, k))
     if k < 2:
@@ -53,7 +58,7 @@ def rotate(
         np.tile(loadings.reshape(count, q, k), (starts, 1, 1)),
         np.concatenate([first, others.repeat(count, axis=1)]).reshape(-1, k, k),
         criterion,
-        oblique=method != "varimax",
+        oblique=method not in ORTHOGONAL,
     )
     best = values.reshape(starts, count).argmin(axis=0)
     axes = axes.reshape(starts, count, k, k)[best, np.arange(count)].reshape(*stack, k, k)
@@ -69,7 +74,7 @@ def procrustes(loadings: np.ndarray, target: np.ndarray) -> np.ndarray:
 def _criterion(method: str, zeros: np.ndarray | None) -> Criterion:
     if method == "target" and zeros is not None:
         return partial(_target, zeros=zeros)
-    criteria = {"oblimin": _oblimin, "varimax": _varimax, "geomin": _geomin}
+    criteria = {"oblimin": _oblimin, "varimax": _varimax, "geomin": _geomin, "bifactor": _bifactor}
     if method not in criteria:
         raise ValueError(
             f"Cannot rotate by {method!r}. Choose from {', '.join(criteria)}, or give a target."
@@ -92,6 +97,24 @@ def _geomin(pattern: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     squares = pattern**2 + GEOMIN_FLOOR
     means = np.exp(np.log(squares).mean(axis=2, keepdims=True))
     return means.sum(axis=(1, 2)), 2 / pattern.shape[2] * means * pattern / squares
+
+
+def _bifactor(pattern: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Quartimin of all but the first column (Jennrich and Bentler, 2011)."""
+    return _oblimin(pattern * (np.arange(pattern.shape[2]) > 0))
+
+
+def _promax(loadings: np.ndarray, start: np.ndarray | None, starts: int) -> Rotated:
+    """Varimax with Kaiser's normalization, then the least-squares fit to a power of it."""
+    if loadings.shape[-1] < 2:
+        return rotate(loadings)
+    rows = loadings / (np.linalg.norm(loadings, axis=-1, keepdims=True) + 1e-12)
+    start = None if start is None else _project(start, oblique=False)
+    varimax = loadings @ rotate(rows, "varimax", start=start, starts=starts).axes
+    target = varimax * np.abs(varimax) ** (PROMAX_POWER - 1)
+    axes = np.linalg.inv(np.linalg.pinv(loadings) @ target).mT
+    axes /= np.linalg.norm(axes, axis=-2, keepdims=True)
+    return Rotated(loadings @ np.linalg.inv(axes).mT, axes)
 
 
 def _target(pattern: np.ndarray, zeros: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
