@@ -8,7 +8,7 @@ from scipy.stats import kstest, norm
 import ordim
 from benchmarks.calibration import TYPICAL, calibration, coverage, plant
 from ordim.model.likelihood import answer_log_probabilities
-from ordim.posterior.item_fit import ALPHA, FAR, MIXTURES, item_fit, predict_from_others
+from ordim.posterior.checks.item_fit import ALPHA, FAR, MIXTURES, item_fit, predict_from_others
 
 DESIGN = {"n": 300, "q": 16, "k0": 2, "correlation": 0.3, "missing": 0.1, **TYPICAL}
 

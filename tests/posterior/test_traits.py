@@ -66,7 +66,7 @@ def test_every_form_of_key_reads_alike(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"rotation": "promax"}, "Unknown rotation"),
+        ({"rotation": "quartimax"}, "Unknown rotation"),
         ({"rotation": "target"}, "needs a key"),
         ({"key": {"I1": "a"}}, "--dimensions 1"),
         ({"key": {"X1": "a"}}, "none of the items"),

@@ -1,10 +1,11 @@
 """A fitted model, with its items' names: what `ordim.fit` returns."""
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,22 @@ from ordim.model.estimate import Estimate
 from ordim.model.likelihood import standardize
 from ordim.model.responses import Responses
 from ordim.posterior import storage
-from ordim.posterior.item_fit import item_fit
+from ordim.posterior.checks import solutions
+from ordim.posterior.checks.indices import fit_indices
+from ordim.posterior.checks.item_fit import item_fit
+from ordim.posterior.checks.least_squares import Structure
+from ordim.posterior.checks.residuals import known_polychorics
+from ordim.posterior.checks.sampling import Polychorics, sample_polychorics
+from ordim.posterior.key import read_key
 from ordim.posterior.parameters import parameters, threshold_table, to_arviz
-from ordim.posterior.residuals import residual_correlations
+from ordim.posterior.scales import advice, agreement
+from ordim.posterior.scales.validity import describe, sampling_adequacy
 from ordim.posterior.scoring import fitted_scores, score_respondents
 from ordim.posterior.traits import Traits, find_traits
+from ordim.selection.eigenvalues import pearson
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 # Checks of fit use everyone, or as many respondents as these allow, whichever is more.
 CHECKED_RESPONDENTS = 5000
@@ -244,8 +256,8 @@ class Fit:
     def converged(self) -> bool | None:
         """Whether the fit met its test of convergence. None from "coss" and "gibbs", with no test.
 
-        Chains need an R-hat of at most 1.05 and an effective sample size of at least 50, for every
-        threshold, communality and share of variance. "mhrm" needs steady, bounded estimates.
+        Chains need an R-hat of at most 1.01 and an effective sample size of at least 400, or the
+        `rhat_limit` and `ess_floor` in `diagnostics`. "mhrm" needs steady, bounded estimates.
 
         Examples:
             >>> fit.converged
@@ -283,15 +295,27 @@ class Fit:
         """
         return tuple(dict.fromkeys([*self.responses.warnings, *self.estimate.warnings]))
 
-    def rotate(self, rotation: str = "oblimin", *, key: Any = None) -> Traits:
+    @cached_property
+    def traits(self) -> Traits:
+        """The traits to interpret: those of `rotate()`, with its defaults.
+
+        Examples:
+            >>> fit.traits
+            Traits(oblimin: F1, F2)
+        """
+        return self.rotate()
+
+    def rotate(self, rotation: str = "oblimin", *, key: Any = None, level: float = 0.9) -> Traits:
         """Rotate the loadings to traits that can be interpreted.
 
         Args:
-            rotation: "oblimin" or "geomin", which let traits correlate, or "varimax". With a `key`
-                the rotation is always "target".
+            rotation: "oblimin", "geomin" or "promax", which let traits correlate; "varimax"; or
+                "bifactor", for a general factor G and uncorrelated group factors. With a `key` the
+                rotation is always "target".
             key: The trait that each item was written for, to rotate toward. It is a CSV file or a
                 table with the columns item and trait, or a mapping of item to trait or of trait to
                 items. An item outside the key loads freely.
+            level: What the intervals cover, such as 0.95.
 
         Returns:
             `Traits`, the largest first. They are named by the key, or else F1, F2, ...
@@ -308,7 +332,7 @@ class Fit:
             >>> sorted(fit.rotate(key={"calm": items[:6], "warm": items[6:]}).names)
             ['calm', 'warm']
         """
-        return find_traits(self.estimate, self.responses, rotation, key)
+        return find_traits(self.estimate, self.responses, rotation, key, level)
 
     def score(self, responses: Any, missing: Any = None) -> pd.DataFrame:
         """Score new respondents on the unrotated axes. `Traits.score` scores them on the traits.
@@ -348,7 +372,7 @@ class Fit:
 
     @cached_property
     def checked_responses(self) -> Responses:
-        """The respondents behind `item_fit`, `residual_correlations` and `srmr`.
+        """The respondents behind `item_fit`, `residual_correlations` and `fit_indices`.
 
         They are everyone, or a fixed sample of a large file: 5,000 respondents or 2 million
         answers, whichever is more.
@@ -386,7 +410,7 @@ class Fit:
             (12, 12)
         """
         loadings, _ = standardize(*parameters(self.estimate), self.link)
-        residuals = residual_correlations(self.checked_responses, loadings)
+        residuals = self._correlations - loadings @ loadings.T
         return pd.DataFrame(residuals, self._items, self.responses.items)
 
     @property
@@ -399,6 +423,217 @@ class Fit:
         """
         squares = self.residual_correlations.to_numpy() ** 2
         return None if np.isnan(squares).all() else float(np.sqrt(np.nanmean(squares)))
+
+    @cached_property
+    def fit_indices(self) -> dict[str, float]:
+        """CFI, TLI, RMSEA with its 90% interval, χ² and SRMR. NaN where there is nothing to test.
+
+        All but the SRMR are those of WLSMV, which lavaan calls `cfi.scaled` and so on: the model is
+        refitted to the polychoric correlations, each from those who answered both items.
+
+        Examples:
+            >>> list(fit.fit_indices)
+            ['cfi', 'tli', 'rmsea', 'rmsea_lower', 'rmsea_upper', 'chi_square', 'df', 'p_value', ...
+            >>> fit.fit_indices["cfi"] > 0.95 and fit.fit_indices["srmr"] < 0.08
+            True
+        """
+        loadings, _ = standardize(*parameters(self.estimate), self.link)
+        indices, _ = fit_indices(Structure.exploratory(loadings), self._polychorics)
+        return indices | {"srmr": np.nan if self.srmr is None else self.srmr}
+
+    @property
+    def kmo(self) -> float:
+        """Kaiser, Meyer and Olkin's measure of sampling adequacy, from Pearson correlations.
+
+        NaN where those are not positive definite, as with more items than respondents.
+
+        Examples:
+            >>> fit.kmo > 0.7
+            True
+        """
+        return self._adequacy[0]
+
+    @cached_property
+    def item_statistics(self) -> pd.DataFrame:
+        """Each item's answers, in their own codes, and its own `kmo`.
+
+        `kurtosis` is 0 for a normal variable. `floor` and `ceiling` are the end categories' shares.
+
+        Examples:
+            >>> list(fit.item_statistics.columns)
+            ['n', 'missing', 'mean', 'sd', 'skewness', 'kurtosis', 'floor', 'ceiling', 'kmo']
+        """
+        return describe(self.responses).assign(kmo=self._adequacy[1])
+
+    def solutions(
+        self, counts: Sequence[int] | None = None, traits: Traits | None = None
+    ) -> pd.DataFrame:
+        """This solution beside its rivals, which are fitted by least squares and oblimin.
+
+        Args:
+            counts: The rivals' numbers of traits. By default the probable ones, the levels and the
+                neighbours.
+            traits: The traits whose merges and splits are told. By default, `traits`.
+
+        Returns:
+            A row for each count: its probability, its fit, the share of variance `explained`, the
+            items that load 0.3 or more on its `smallest` factor, and the `change` from this one.
+
+        Raises:
+            ValueError: If a count is not between 1 and the number of items.
+
+        Examples:
+            >>> fit.solutions([1])["cfi"].idxmax().item()
+            2
+        """
+        traits, q = traits or self.traits, self.responses.n_items
+        counts = solutions.rival_counts(self.estimate, q, ()) if counts is None else counts
+        if any(count not in range(1, q) for count in counts):
+            raise ValueError(f"Each count must be a whole number from 1 to {q - 1}.")
+        own = solutions.describe(self.fit_indices, traits.shares.sum(), traits.loadings)
+        rows = {self.n_dimensions: own}
+        for count in set(counts) - set(rows) if len(self._polychorics.values) else ():
+            rows[count] = solutions.rival(self._polychorics, int(count), traits.loadings)
+        table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="n_dimensions"))
+        known = self.dimension_probabilities
+        table["probability"] = np.nan if known is None else known.reindex(table.index, fill_value=0)
+        return table[solutions.COLUMNS].sort_index()
+
+    def compare_key(self, key: Any = None) -> pd.DataFrame:
+        """What became of each scale of a key, in the factors that oblimin finds without it.
+
+        Args:
+            key: As for `rotate`, with any number of traits. By default, the one that names such as
+                A1, A2, C1 suggest.
+
+        Returns:
+            A row for each scale: its `items`, the `verdict` ("found", "merged", "split" or
+            "scattered"), its `factors`, and its `strays`, each with the factor that it went to.
+
+        Raises:
+            ValueError: If the key cannot be read, or there is none and the names suggest none.
+
+        Examples:
+            >>> items = fit.responses.items
+            >>> key = {"calm": items[:3], "cool": items[3:6], "warm": items[6:]}
+            >>> fit.compare_key(key)["verdict"].tolist()
+            ['merged', 'merged', 'found']
+        """
+        if not (scales := self._scales(key)):
+            raise ValueError("The items' names suggest no scales. Give a key of item and trait.")
+        return pd.DataFrame(map(asdict, scales)).set_index("name").rename_axis("scale")
+
+    def item_advice(self, traits: Traits | None = None, key: Any = None) -> pd.DataFrame:
+        """The weak, stray, cross-loading, redundant and misfitting items, the gravest first.
+
+        Args:
+            traits: By default, `traits`.
+            key: For the strays, as in `compare_key`. By default, that of `traits`.
+
+        Returns:
+            A row for each such item: its `faults`, the `evidence`, a `severity` from 1, and its
+            `trait`'s `alpha` with and without it.
+
+        Examples:
+            >>> fit.item_advice().empty
+            True
+        """
+        traits, faults = traits or self.traits, []
+        if traits.names:
+            scales = self._scales(traits.key if key is None else key)
+            competing = [name for name, role in traits.roles.items() if role == "trait"]
+            faults = [
+                *advice.loading_faults(traits.loadings, competing, agreement.stray_words(scales)),
+                *advice.redundancies(
+                    self._polychorics, self.residual_correlations, traits.communalities
+                ),
+                *advice.misfits(self.item_fit),
+            ]
+        return advice.ranked(faults, traits.item_table)
+
+    def summary(self, *, rotation: str = "oblimin", key: Any = None) -> str:
+        """What `ordim fit` prints: the count, the fit, the reliabilities, the findings, the doubts.
+
+        Args:
+            rotation: As for `rotate`.
+            key: As for `report`.
+
+        Returns:
+            Text, which shows without quotation marks.
+
+        Examples:
+            >>> fit.summary()
+            Dimensions: 2, with probability ...
+        """
+        from ordim.report.questionnaire.notebook import summary_text
+
+        return summary_text(self, rotation, key)
+
+    def report(
+        self,
+        folder: str | PathLike[str],
+        *,
+        rotation: str = "oblimin",
+        key: Any = None,
+        level: float = 0.9,
+        figures: str = "svg",
+    ) -> Path:
+        """Write what `ordim fit` writes: the page, the manuscript, tables, figures and the fit.
+
+        Args:
+            folder: It is made if need be. The files of an earlier report are replaced.
+            rotation: As for `rotate`.
+            key: It is compared with the data, and rotated toward if it has as many traits.
+            level: What the intervals cover, such as 0.95.
+            figures: The format of the figures' files: "svg", "pdf" or "png".
+
+        Returns:
+            The path of report.html.
+
+        Raises:
+            ValueError: If the folder cannot be written, or a file that ordim did not write, or a
+                manuscript that has been edited, would be replaced.
+
+        Examples:
+            >>> fit.report("my_report").name
+            'report.html'
+        """
+        from ordim.report.questionnaire.folder import REPORT, write_results
+
+        write_results(self, folder, rotation=rotation, key=key, level=level, figures=figures)
+        return Path(folder, REPORT)
+
+    def plot(
+        self,
+        kind: str = "loadings",
+        *,
+        item: str | None = None,
+        traits: Traits | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw one of the report's figures with Matplotlib.
+
+        Args:
+            kind: "loadings", "scree" (with parallel analysis), "probabilities" of each count,
+                "levels", "information", or the category "curves" of one item.
+            item: The item, for "curves".
+            traits: By default, `traits`.
+            ax: Where to draw. By default, in a new figure of pyplot's.
+
+        Returns:
+            The axes.
+
+        Raises:
+            ValueError: If the kind or the item is unknown, or this fit has nothing of that kind.
+
+        Examples:
+            >>> from matplotlib.figure import Figure
+            >>> fit.plot("scree", ax=Figure().subplots()).get_ylabel()
+            'Eigenvalue'
+        """
+        from ordim.report.questionnaire.notebook import plot
+
+        return plot(self, kind, item, traits, ax)
 
     def to_arviz(self) -> Any:
         """Hand the draws to ArviZ, for its plots and diagnostics.
@@ -431,6 +666,28 @@ class Fit:
             {'seed': 1}
         """
         storage.write(Path(folder), self.estimate, self.responses, self.method, self.settings)
+
+    @cached_property
+    def _correlations(self) -> np.ndarray:
+        return known_polychorics(self.checked_responses)
+
+    @cached_property
+    def _polychorics(self) -> Polychorics:
+        return sample_polychorics(self.checked_responses, self._correlations)
+
+    @cached_property
+    def _adequacy(self) -> tuple[float, np.ndarray]:
+        return sampling_adequacy(pearson(self.responses.codes))
+
+    def _scales(self, key: Any) -> list[agreement.Scale]:
+        items = self.responses.items
+        key = agreement.key_from_names(items) if key is None else read_key(key, items)
+        return agreement.compare(key or {}, self.traits.loadings)
+
+    def _repr_html_(self) -> str:
+        from ordim.report.questionnaire.notebook import summary_html
+
+        return summary_html(self)
 
     @property
     def _items(self) -> pd.Index:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ordim.io.key import read_scoring_key
+from ordim.model.responses import Responses
 
 
 def read_key(key: Any, items: Sequence[str]) -> dict[str, str]:
@@ -26,3 +27,11 @@ def read_key(key: Any, items: Sequence[str]) -> dict[str, str]:
             "It needs a header, and the columns item and trait."
         )
     return traits
+
+
+def item_texts(key: Any, responses: Responses) -> dict[str, str]:
+    """Item → its wording, where that is known. A key's column `text` wins over the file's."""
+    texts = dict(zip(responses.items, responses.texts, strict=False))
+    keyed = {} if key is None else {entry.item: entry.text for entry in read_scoring_key(key)}
+    found = {item: keyed.get(item.strip()) or texts.get(item) for item in responses.items}
+    return {item: text for item, text in found.items() if text and text != item}

@@ -13,30 +13,35 @@ from ordim.model.likelihood import category_probabilities, standardize
 from ordim.model.responses import MISSING, Responses
 from ordim.model.rotation import Rotated, rotate
 from ordim.posterior.key import read_key
-from ordim.posterior.parameters import INTERVAL, parameters, pooled
-from ordim.posterior.scoring import fitted_scores, score_respondents
+from ordim.posterior.models.intervals import TraitDraws, trait_draws
+from ordim.posterior.models.remarks import loading_remarks
+from ordim.posterior.parameters import parameters
+from ordim.posterior.scales.agreement import SALIENT, homes
+from ordim.posterior.scales.sums import SumScore
+from ordim.posterior.scales.validity import general_share, htmt, second_order
+from ordim.posterior.scoring import _match, fitted_scores, score_respondents
+from ordim.selection.eigenvalues import pearson
 
-ROTATIONS = ("oblimin", "varimax", "geomin", "target")
-SALIENT = 0.3
+ROTATIONS = ("oblimin", "varimax", "geomin", "promax", "bifactor", "target")
 LEAST_ITEMS = 3  # that load on a trait more than on any other
 STARTS = 30
-BLOCK = 200_000  # loadings rotated at a time
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Traits:
     """What `Fit.rotate` returns. Loadings are standardized, and scores have a prior variance of 1.
 
-    Intervals hold 90% of the posterior, and are None where the method has no draws. The examples
-    of the methods and properties go on from the one below.
+    Intervals of loadings and correlations are None where the method has no draws. The examples of
+    the methods and properties go on from the one below.
 
     Attributes:
         estimate: The unrotated `Estimate`.
         responses: The answers that were fitted.
-        rotation: "oblimin", "varimax", "geomin" or "target".
+        rotation: "oblimin", "varimax", "geomin", "promax", "bifactor" or "target".
         key: Each keyed item's trait, or None if no key was given.
         names: The traits' names, the largest trait first.
         rotated: The arrays `pattern` and `axes`. Unrotated scores times `axes` are `scores`.
+        level: What the intervals cover.
 
     Examples:
         >>> import ordim
@@ -52,6 +57,10 @@ class Traits:
     key: dict[str, str] | None
     names: list[str]
     rotated: Rotated
+    level: float = 0.9
+
+    def __post_init__(self) -> None:
+        quantiles(self.level)
 
     @property
     def loadings(self) -> pd.DataFrame:
@@ -65,7 +74,7 @@ class Traits:
 
     @cached_property
     def loading_intervals(self) -> tuple[pd.DataFrame, pd.DataFrame] | None:
-        """The lower and the upper ends of 90% intervals for `loadings`. None without draws.
+        """The lower and the upper ends of the intervals for `loadings`. None without draws.
 
         Examples:
             >>> lower, upper = traits.loading_intervals
@@ -74,7 +83,7 @@ class Traits:
         """
         if self._draws is None:
             return None
-        lower, upper = np.quantile(self._draws.pattern, INTERVAL, axis=0)
+        lower, upper = np.quantile(self._draws.pattern, quantiles(self.level), axis=0)
         return self._by_item(lower), self._by_item(upper)
 
     @property
@@ -95,8 +104,9 @@ class Traits:
             >>> bool(traits.communalities.between(0, 1).all())
             True
         """
-        pattern = self.loadings
-        return (pattern @ self.correlations * pattern).sum(axis=1).rename("communality")
+        pattern = self.rotated.pattern
+        values = np.sum(pattern @ self.rotated.correlations * pattern, axis=1)
+        return pd.Series(values, self.loadings.index, name="communality")
 
     @property
     def correlations(self) -> pd.DataFrame:
@@ -110,7 +120,7 @@ class Traits:
 
     @property
     def correlation_intervals(self) -> tuple[pd.DataFrame, pd.DataFrame] | None:
-        """The lower and the upper ends of 90% intervals for `correlations`. None without draws.
+        """The lower and the upper ends of the intervals for `correlations`. None without draws.
 
         Examples:
             >>> lower, upper = traits.correlation_intervals
@@ -119,7 +129,7 @@ class Traits:
         """
         if self._draws is None:
             return None
-        lower, upper = np.quantile(self._draws.correlations, INTERVAL, axis=0)
+        lower, upper = np.quantile(self._draws.correlations, quantiles(self.level), axis=0)
         return self._by_trait(lower), self._by_trait(upper)
 
     @property
@@ -176,9 +186,30 @@ class Traits:
         """
         return self._turn(*score_respondents(self.estimate, self.responses, responses, missing))
 
+    def score_table(self, responses: Any = None, missing: Any = None) -> pd.DataFrame:
+        """The table of scores.csv, indexed by the respondents' IDs or their DataFrame's index.
+
+        Args:
+            responses: New respondents, as for `score`. By default, those who were fitted.
+            missing: The codes that stand for no answer. By default, those of the fitted answers.
+
+        Returns:
+            The row in the source, the scores, their SDs, the number of answers and any ID.
+
+        Examples:
+            >>> list(traits.score_table().columns)
+            ['row', 'F1', 'F2', 'F1_sd', 'F2_sd', 'n_answers']
+        """
+        scored = self.responses if responses is None else _match(self.responses, responses, missing)
+        scores, sds = self._scored if responses is None else self.score(scored)
+        who = scored.respondents
+        answers = pd.Series(np.sum(scored.codes != MISSING, axis=1), name="n_answers")
+        parts = [who.iloc[:, :1], scores, sds.add_suffix("_sd"), answers, who.iloc[:, 1:]]
+        return pd.concat(parts, axis=1).set_axis(scored.index)
+
     @property
     def reliability(self) -> pd.Series:
-        """The share of each trait's variance that its scores capture, in those who answered.
+        """The share of each trait's variance that `scores` capture. For sum scores, see `omega`.
 
         Examples:
             >>> bool(traits.reliability.between(0.7, 1).all())
@@ -215,17 +246,160 @@ class Traits:
         return pd.DataFrame(curves, pd.Index(grid, name="level"))
 
     @cached_property
-    def _draws(self) -> Rotated | None:
-        """Each draw rotated on its own, from the mean's axes, so the traits keep their places."""
-        draws = pooled(self.estimate, "loadings")
-        if draws is None:
+    def remarks(self) -> pd.Series:
+        """A sentence for each item whose loadings the prior, not the data, holds back.
+
+        Examples:
+            >>> traits.remarks.empty
+            True
+        """
+        return loading_remarks(self.estimate, self.responses)
+
+    @cached_property
+    def roles(self) -> dict[str, str]:
+        """What each trait is: "trait", or the "general" factor of a bifactor solution.
+
+        Examples:
+            >>> traits.roles
+            {'F1': 'trait', 'F2': 'trait'}
+        """
+        general = self.names[:1] if self.rotation == "bifactor" and len(self.names) > 1 else []
+        return {name: "general" if name in general else "trait" for name in self.names}
+
+    @cached_property
+    def scoring_key(self) -> pd.DataFrame:
+        """The items of each trait's sum score, item × trait: 1, −1 if reversed, or 0 if left out.
+
+        An item goes to its trait in the key, or without a key to the one that it loads on most. It
+        is reversed if it runs against the first principal component of that trait's items.
+
+        Examples:
+            >>> traits.scoring_key.abs().sum().tolist()
+            [6, 6]
+        """
+        signs = np.zeros(self._members.shape, dtype=int)
+        for column, members, total in zip(signs.T, self._members.T, self._sums, strict=True):
+            column[members] = total.signs
+        return self._by_item(signs)
+
+    @cached_property
+    def scale_table(self) -> pd.DataFrame:
+        """A row for each trait: `alpha` and `omega` with their intervals, and what goes with them.
+
+        Examples:
+            >>> list(traits.scale_table.columns[:4])
+            ['n_items', 'alpha', 'alpha_lower', 'alpha_upper']
+        """
+        rows = [(s.size, *s.alpha(self.level), *s.omega(self.level)) for s in self._sums]
+        ends = [name + end for name in ("alpha", "omega") for end in ("", "_lower", "_upper")]
+        table = pd.DataFrame(rows, pd.Index(self.names, name="trait"), ["n_items", *ends])
+        return table.assign(ave=self.ave, share=self.shares, reliability=self.reliability)
+
+    @property
+    def alpha(self) -> pd.Series:
+        """Cronbach's α of each trait's sum score, by `scoring_key`. NaN with under two items.
+
+        Examples:
+            >>> bool(traits.alpha.between(0.7, 0.9).all())
+            True
+        """
+        return self.scale_table["alpha"]
+
+    @property
+    def omega(self) -> pd.Series:
+        """McDonald's ω of each trait's sum score, from one factor. NaN with under three items.
+
+        Examples:
+            >>> bool(traits.omega.between(0.7, 0.9).all())
+            True
+        """
+        return self.scale_table["omega"]
+
+    @cached_property
+    def omega_hierarchical(self) -> float | None:
+        """The share of the variance of the sum of all the items that a general factor explains.
+
+        The factor is that of a bifactor solution, or one above traits that all load 0.5 or more on
+        it (Schmid and Leiman's transformation). None where there is neither.
+
+        Examples:
+            >>> traits.omega_hierarchical is None  # these two traits are unrelated
+            True
+        """
+        if general := self._named("general"):
+            return general_share(self.responses, self.loadings[general[0]].to_numpy())
+        own = self._named("trait")
+        above = second_order(self.correlations.loc[own, own].to_numpy())
+        if above is None:
             return None
+        return general_share(self.responses, self.loadings[own].to_numpy() @ above)
+
+    @property
+    def ave(self) -> pd.Series:
+        """The average variance extracted: the mean squared loading of each trait's own items.
+
+        Examples:
+            >>> bool(traits.ave.between(0.4, 0.6).all())
+            True
+        """
+        return (self.loadings**2).where(self._members).mean().rename("ave")
+
+    @cached_property
+    def htmt(self) -> pd.DataFrame:
+        """Heterotrait-monotrait ratios, trait × trait. Over 0.85, two scales are nearly one.
+
+        NaN on the diagonal, for a trait with one item, and for traits that share an item.
+
+        Examples:
+            >>> bool(traits.htmt.loc["F1", "F2"] < 0.3)
+            True
+        """
+        return self._by_trait(htmt(pearson(self.responses.codes), self._members))
+
+    @cached_property
+    def item_table(self) -> pd.DataFrame:
+        """Each item in its trait's sum score: its correlation with the rest, and α without it.
+
+        Examples:
+            >>> list(traits.item_table.columns)
+            ['trait', 'reversed', 'item_rest', 'alpha', 'alpha_without']
+        """
+        rows, items = {}, np.array(self.responses.items, dtype=object)
+        for name in (*self._named("general"), *self._named("trait")):  # the narrower scale wins
+            h = self.names.index(name)
+            total, alpha = self._sums[h], self.alpha[name]
+            figures = items[self._members[:, h]], total.signs, total.item_rest()
+            for item, sign, rest, without in zip(*figures, total.alpha_without(), strict=True):
+                rows[item] = (name, bool(sign < 0), rest, alpha, without)
+        filled = [rows.get(item, ("", False, np.nan, np.nan, np.nan)) for item in items]
+        columns = ["trait", "reversed", "item_rest", "alpha", "alpha_without"]
+        return pd.DataFrame(filled, self.loadings.index, columns)
+
+    def _named(self, role: str) -> list[str]:
+        return [name for name in self.names if self.roles[name] == role]
+
+    @cached_property
+    def _members(self) -> np.ndarray:
+        """A mask of each sum score's items."""
+        general = self._named("general")
+        # In a bifactor solution, many an item has no group factor.
+        key = self.key or homes(self.loadings[self._named("trait")], SALIENT if general else 0)
+        own = [[n in general or key.get(i) == n for n in self.names] for i in self.responses.items]
+        return np.array(own, dtype=bool)
+
+    @cached_property
+    def _sums(self) -> list[SumScore]:
+        columns = zip(self._members.T, self.rotated.pattern.T, strict=True)
+        return [SumScore(self.responses.take(columns=own), toward[own]) for own, toward in columns]
+
+    @cached_property
+    def _draws(self) -> TraitDraws | None:
         zeros = None if self.key is None else _zeros(self.key, self.responses.items, self.names)
-        parts = []
-        for block in np.array_split(draws, min(draws.size // BLOCK + 1, len(draws))):
-            loadings, _ = standardize(block, np.empty(0), self.estimate.link)
-            parts.append(rotate(loadings, self.rotation, zeros=zeros, start=self.rotated.axes))
-        return Rotated(*(np.concatenate(arrays) for arrays in zip(*parts, strict=True)))
+        return trait_draws(
+            self.estimate,
+            self.rotated,
+            lambda loadings, axes: rotate(loadings, self.rotation, zeros=zeros, start=axes),
+        )
 
     @cached_property
     def _scored(self) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -248,7 +422,9 @@ class Traits:
         return f"Traits({self.rotation}: {', '.join(self.names) or 'none'})"
 
 
-def find_traits(estimate: Estimate, responses: Responses, rotation: str, key: Any) -> Traits:
+def find_traits(
+    estimate: Estimate, responses: Responses, rotation: str, key: Any, level: float = 0.9
+) -> Traits:
     if rotation not in ROTATIONS:
         raise ValueError(f"Unknown rotation {rotation!r}. Choose from {', '.join(ROTATIONS)}.")
     loadings, _ = standardize(*parameters(estimate), estimate.link)
@@ -257,7 +433,9 @@ def find_traits(estimate: Estimate, responses: Responses, rotation: str, key: An
         if rotation == "target":
             raise ValueError("Rotating toward a target needs a key, which gives each item's trait.")
         names = [f"F{h + 1}" for h in range(k)]
-        return Traits(estimate, responses, rotation, None, names, arrange(loadings, rotation))
+        names = ["G", *names[:-1]] if rotation == "bifactor" and k > 1 else names
+        rotated = arrange(loadings, rotation)
+        return Traits(estimate, responses, rotation, None, names, rotated, level)
 
     key = read_key(key, responses.items)
     names = list(dict.fromkeys(key.values()))
@@ -268,12 +446,20 @@ def find_traits(estimate: Estimate, responses: Responses, rotation: str, key: An
         )
     zeros = _zeros(key, responses.items, names)
     rotated, order = _order_and_sign(rotate(loadings, "target", zeros=zeros, starts=STARTS))
-    return Traits(estimate, responses, "target", key, [names[h] for h in order], rotated)
+    return Traits(estimate, responses, "target", key, [names[h] for h in order], rotated, level)
 
 
 def arrange(loadings: np.ndarray, rotation: str = "oblimin") -> Rotated:
     """Rotate standardized loadings, with the largest trait first and most loadings positive."""
-    return _order_and_sign(rotate(loadings, rotation, starts=STARTS))[0]
+    rotated = rotate(loadings, rotation, starts=STARTS)
+    return _order_and_sign(rotated, general=rotation == "bifactor")[0]
+
+
+def quantiles(level: float) -> tuple[float, float]:
+    """The ends of a central interval."""
+    if not isinstance(level, float) or not 0.5 <= level < 1:
+        raise ValueError(f"level is a share from 0.5 to under 1, such as 0.95, and not {level!r}.")
+    return round((1 - level) / 2, 12), round((1 + level) / 2, 12)
 
 
 def thin_traits(estimate: Estimate) -> list[str]:
@@ -291,8 +477,10 @@ def thin_traits(estimate: Estimate) -> list[str]:
     return [message] if thin else []
 
 
-def _order_and_sign(rotated: Rotated) -> tuple[Rotated, np.ndarray]:
-    order = np.argsort(-_shares(rotated), kind="stable")
+def _order_and_sign(rotated: Rotated, general: bool = False) -> tuple[Rotated, np.ndarray]:
+    shares = _shares(rotated)
+    shares[:1] += general  # a general factor stays first
+    order = np.argsort(-shares, kind="stable")
     pattern = rotated.pattern[:, order]
     # A trait's own items vote on its sign, and the sum of its loadings breaks a tie.
     own = np.abs(pattern) >= np.abs(pattern).max(axis=1, keepdims=True, initial=SALIENT)

@@ -1,5 +1,6 @@
-"""Keeps users' text as text, in HTML, LaTeX, Markdown and CSV."""
+"""Keeps users' text as text, in HTML, XML, LaTeX, Markdown and CSV."""
 
+import html
 import re
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -35,6 +36,11 @@ def templates(package: str, folder: str = "templates") -> Environment:
 def latex(text: object) -> str:
     """One line that LaTeX prints as it is."""
     return _one_line(text).translate(str.maketrans(_LATEX))
+
+
+def xml(text: object) -> str:
+    """One line for an XML element or attribute, less the characters that XML forbids."""
+    return html.escape(re.sub("[\ud800-\udfff\ufffe\uffff]", "\ufffd", _one_line(text)))
 
 
 def markdown(text: object) -> str:

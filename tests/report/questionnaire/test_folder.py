@@ -1,9 +1,11 @@
 import io
 import json
 import re
+import shutil
 from dataclasses import replace
 from html import unescape
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -46,7 +48,10 @@ def test_every_kind_of_fit_gives_a_whole_folder(tmp_path, design):
     fit = example_fit(**design)
     summary = write_results(fit, tmp_path)
     (n, q), k = fit.responses.shape, fit.n_dimensions
-    assert set(contents(tmp_path)) == set(FILES)
+    assert set(contents(tmp_path)) == set(summary["files"]) < set(FILES)
+    assert not re.search(r"\b(nan|inf|None)\b", (tmp_path / "manuscript.tex").read_text("utf-8"))
+    for path in tmp_path.glob("*.svg"):
+        assert ElementTree.parse(path).getroot().tag.endswith("svg")
     assert json.loads((tmp_path / "summary.json").read_text()) == summary
     assert [summary[name] for name in ("n_respondents", "n_items", "n_dimensions")] == [n, q, k]
     assert pd.read_csv(tmp_path / "loadings.csv").dropna().shape == (q, 1 + k)
@@ -127,13 +132,14 @@ def test_names_and_labels_stay_text_in_the_csv_files(tmp_path):
 def test_a_second_run_replaces_its_own_files_only(tmp_path, fit):
     write_results(fit, tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
-    write_results(example_fit(k0=1), tmp_path)
-    assert set(contents(tmp_path)) == {*FILES, "notes.txt"}
-    assert ordim.load(tmp_path).n_dimensions == 1
+    summary = write_results(example_fit(k0=0), tmp_path)
+    assert set(contents(tmp_path)) == {*summary["files"], "notes.txt"}
+    assert "figure_loadings.svg" not in summary["files"]
+    assert ordim.load(tmp_path).n_dimensions == 0
 
 
 @pytest.mark.parametrize("earlier", [True, False])
-@pytest.mark.parametrize("name", ["fit.npz", "scores.csv", "summary.json"])
+@pytest.mark.parametrize("name", ["fit.npz", "summary.json"])
 def test_an_interrupted_run_leaves_the_folder_as_it_was(tmp_path, monkeypatch, fit, name, earlier):
     if earlier:
         write_results(example_fit(k0=1), tmp_path)
@@ -158,3 +164,35 @@ def test_a_users_own_file_is_never_replaced(tmp_path, fit):
         with pytest.raises(ValueError, match="not a folder"):
             check_destination(out)
     assert contents(tmp_path) == {"scores.csv": b"mine"}
+
+
+def test_an_edited_manuscript_is_never_replaced(tmp_path, fit):
+    fit.report(tmp_path)
+    with open(tmp_path / "manuscript.tex", "a") as file:
+        file.write("% mine")
+    with pytest.raises(ValueError, match=r"manuscript\.tex would be replaced, and it has been ed"):
+        fit.report(tmp_path)
+
+
+def test_a_folder_of_release_0_1_1_is_replaced_but_not_a_users_file_in_it(tmp_path):
+    shutil.copytree(Path(__file__).parents[2] / "format_1/fit", tmp_path, dirs_exist_ok=True)
+    (tmp_path / "items.csv").write_text("mine")
+    with pytest.raises(ValueError, match="did not write it"):
+        check_destination(tmp_path)
+    (tmp_path / "items.csv").unlink()
+    assert "as it learned" not in ordim.load(tmp_path).report(tmp_path).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("ids", "written"),
+    [
+        (np.array(["007", None, "=1"], dtype=object), ["007", "", "'=1"]),
+        (np.array([123456789, np.nan, 1234567.25]), ["123456789", "", "1234567.25"]),
+    ],
+)
+def test_scores_carry_whole_ids_and_the_files_rows(tmp_path, fit, ids, written):
+    new = replace(fit.responses.take(slice(3)), ids=ids, rows=np.array([2, 5, 6]), id_name="who")
+    write_scores(fit, new, tmp_path, tmp_path / "new.csv")
+    table = pd.read_csv(tmp_path / "new.csv", dtype=str, keep_default_na=False)
+    assert list(table.columns) == ["row", "F1", "F2", "F1_sd", "F2_sd", "n_answers", "who"]
+    assert (table["row"].tolist(), table["who"].tolist()) == (["2", "5", "6"], written)

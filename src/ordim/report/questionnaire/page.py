@@ -1,109 +1,119 @@
 """report.html: gathers what each section shows. The words are in the templates."""
 
+from functools import cache
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
+from jinja2 import Environment
+from markupsafe import Markup
 
-from ordim.posterior import item_fit, residuals
+from ordim.estimators.counting.cautions import CLOSE_CALL
+from ordim.posterior.checks import residuals
+from ordim.posterior.checks.indices import VARIANT
 from ordim.posterior.fit import Fit
-from ordim.posterior.parameters import parameters
-from ordim.posterior.traits import SALIENT, Traits
+from ordim.posterior.scales.agreement import SALIENT
+from ordim.posterior.scales.sums import SumScore
 from ordim.report.escaping import templates
-from ordim.report.questionnaire import figures
-from ordim.report.wording import counted, number
-from ordim.selection.eigenvalues import count_leading, parallel_eigenvalues
+from ordim.report.questionnaire.figures import charts
+from ordim.report.questionnaire.figures.chart import Chart
+from ordim.report.questionnaire.figures.svg import to_svg
+from ordim.report.questionnaire.manuscript.document import Document
+from ordim.report.questionnaire.review import GUIDES, NAMED_ITEMS, Review
+from ordim.report.wording import counted, listed, number, percent
 
 LISTED = 10  # rows in the lists of the worst items and pairs
-MANY_ANSWERS = 200_000  # past this, parallel analysis shuffles 20 times rather than 100
 
 
-def render_page(fit: Fit, traits: Traits, summary: dict[str, Any]) -> str:
-    environment = templates("ordim.report.questionnaire")
-    environment.filters.update(number=_number, percent=_percent, counted=counted)
-    environment.globals.update(
-        zip=zip,
-        SALIENT=SALIENT,
-        LISTED=LISTED,
-        ALPHA=item_fit.ALPHA,
-        MIN_ANSWERS=item_fit.MIN_ANSWERS,
-        MIN_TOGETHER=residuals.MIN_TOGETHER,
+@cache
+def environment() -> Environment:
+    pages = templates("ordim.report.questionnaire")
+    pages.filters.update(
+        number=lambda value, digits=2: number(value, digits),
+        percent=percent,
+        counted=counted,
+        listed=listed,
+        svg=lambda chart: Markup(to_svg(chart)),
     )
-    return environment.get_template("report.html").render(
+    pages.tests["known"] = lambda value: value is not None and not np.isnan(value)
+    pages.globals.update(
+        CLOSE_CALL=CLOSE_CALL,
+        GUIDES=GUIDES,
+        LISTED=LISTED,
+        MIN_TOGETHER=residuals.MIN_TOGETHER,
+        NAMED_ITEMS=NAMED_ITEMS,
+        SALIENT=SALIENT,
+        VARIANT=VARIANT,
+    )
+    return pages
+
+
+def render_page(
+    review: Review, summary: dict[str, Any], figures: dict[str, Chart], document: Document
+) -> str:
+    fit = review.fit
+    template = environment().get_template("report.html")
+    return template.render(
+        review=review,
         fit=fit,
-        traits=traits,
+        traits=review.traits,
         summary=summary,
         title=PurePath(summary["source"]).name if summary["source"] else "Questionnaire",
-        dimensions=_dimensions(fit),
-        groups=_loading_groups(traits),
-        information=figures.information(traits.information()),
-        cards=_item_cards(fit, traits),
-        worded=not all(map(figures.are_short, fit.responses.categories)),
+        figures=figures | _sampler_charts(fit),
+        document=document,
+        rows=_loading_rows(review),
+        keyed=_keyed_alphas(review),
+        cards=_item_cards(review),
+        worded=not all(map(charts.are_short, fit.responses.categories)),
         tested=fit.item_fit.dropna().sort_values("rmsea", ascending=False, kind="stable"),
         pairs=_largest_residuals(fit),
-        trace=figures.trace(fit.trace) if fit.trace is not None and fit.trace.size else None,
     )
 
 
-def _dimensions(fit: Fit) -> dict[str, Any]:
-    checked, k = fit.checked_responses, fit.n_dimensions
-    shuffles = 20 if checked.codes.size > MANY_ANSWERS else 100
-    observed, reference = parallel_eigenvalues(checked, seed=0, permutations=shuffles)
-    parallel = count_leading(observed, reference)
-    section: dict[str, Any] = {
-        "shuffles": shuffles,
-        "parallel": parallel,
-        "eigenvalues": figures.eigenvalues(observed, reference, max(k, parallel, 7) + 3),
-    }
-    if fit.dimension_probabilities is not None:
-        section["chosen"] = figures.probabilities(
-            fit.dimension_probabilities, k, "number of traits"
-        )
+def _sampler_charts(fit: Fit) -> dict[str, Chart]:
+    figures = {}
     if fit.detectable_posterior is not None and fit.n_detectable is not None:
-        section["detectable"] = figures.probabilities(
-            fit.detectable_posterior, fit.n_detectable, "number of detectable dimensions"
+        figures["detectable"] = charts.probabilities(
+            fit.detectable_posterior, fit.n_detectable, "Number of detectable dimensions"
         )
     if fit.profile is not None and len(fit.profile):
-        section["scree"] = figures.scree(fit.profile, k)
-    return section
+        figures["shares"] = charts.shares(fit.profile, fit.n_dimensions)
+    if fit.trace is not None and fit.trace.size:
+        figures["trace"] = charts.trace(fit.trace)
+    return figures
 
 
-def _loading_groups(traits: Traits) -> list[dict[str, Any]]:
-    """Items under the trait they load on most, strongest first; the weak ones come last."""
-    pattern, k = traits.loadings.to_numpy(), len(traits.names)
-    if not k:
-        return []
+def _loading_rows(review: Review) -> dict[str, tuple[list[list[float]], float]]:
+    """For each item, each loading with its interval, and the communality."""
+    traits = review.traits
+    pattern = traits.loadings.to_numpy()
     lower, upper = np.array(traits.loading_intervals or np.full((2, *pattern.shape), None))
-    communalities = traits.communalities.to_numpy()
-    sizes = np.abs(pattern).max(axis=1)
-    homes = np.where(sizes >= SALIENT, np.abs(pattern).argmax(axis=1), k)
-    groups: list[dict[str, Any]] = [{"name": name, "rows": []} for name in (*traits.names, None)]
-    for j in np.argsort(-sizes, kind="stable"):
-        row = {
-            "item": traits.responses.items[j],
-            "cells": np.column_stack([pattern[j], lower[j], upper[j]]).tolist(),
-            "communality": communalities[j],
+    cells = np.stack([pattern, lower, upper], axis=2).tolist()
+    rows = zip(cells, traits.communalities, strict=True)
+    return dict(zip(traits.responses.items, rows, strict=True))
+
+
+def _keyed_alphas(review: Review) -> list[float]:
+    """Of the key's scales as they were written, which need not be the traits."""
+    responses = review.fit.responses
+    members = (np.isin(responses.items, scale.items) for scale in review.scales)
+    return [SumScore(responses.take(columns=own)).alpha().value for own in members]
+
+
+def _item_cards(review: Review) -> list[dict[str, Any]]:
+    """Each item's curves, and its thresholds on the same scale. With no trait, on the link's."""
+    curves, column = review.curves(), "location" if review.traits.names else "threshold"
+    places = iter(review.thresholds[column])
+    responses = review.fit.responses
+    return [
+        {
+            "item": item,
+            "labels": labels,
+            "chart": curves[item]() if curves else None,
+            "thresholds": [next(places) for _ in labels[1:]],
         }
-        groups[homes[j]]["rows"].append(row)
-    return groups
-
-
-def _item_cards(fit: Fit, traits: Traits) -> list[dict[str, Any]]:
-    """Each item's thresholds, and its curves along the trait that it loads on most."""
-    slopes, (_, thresholds) = traits.slopes.to_numpy(), parameters(fit.estimate)
-    rows = fit.threshold_table.itertuples()
-    cards = []
-    for j, item in enumerate(fit.responses.items):
-        labels = fit.responses.categories[j]
-        card: dict[str, Any] = {"item": item, "thresholds": [next(rows) for _ in labels[1:]]}
-        if traits.names:
-            h = np.abs(slopes[j]).argmax()
-            card["trait"] = traits.names[h]
-            card["chart"] = figures.category_curves(
-                item, labels, traits.names[h], slopes[j, h], thresholds[j], fit.link
-            )
-        cards.append(card)
-    return cards
+        for item, labels in zip(responses.items, responses.categories, strict=True)
+    ]
 
 
 def _largest_residuals(fit: Fit) -> list[tuple[str, str, float]]:
@@ -112,12 +122,3 @@ def _largest_residuals(fit: Fit) -> list[tuple[str, str, float]]:
     largest = np.argsort(-np.abs(matrix[first, second]))[:LISTED]
     pairs = zip(first[largest], second[largest], strict=True)
     return [(items[a], items[b], matrix[a, b]) for a, b in pairs]
-
-
-def _number(value: float | None, digits: int = 2) -> str:
-    return number(value, digits)
-
-
-def _percent(value: float) -> str:
-    """A probability, never rounded to certainty."""
-    return "over 99%" if value >= 0.995 else "under 1%" if value < 0.005 else f"{value:.0%}"

@@ -1,24 +1,27 @@
-"""summary.json: the fit in a few numbers, for programs."""
+"""summary.json: the fit in a few numbers, for programs, and the same as lines of text."""
 
 import json
+from collections.abc import Iterator
+from dataclasses import asdict
 from typing import Any
-
-import pandas as pd
 
 import ordim
 from ordim.model.responses import MISSING
-from ordim.posterior.fit import Fit
+from ordim.posterior.checks.indices import VARIANT
 from ordim.posterior.storage import plain
-from ordim.posterior.traits import Traits
+from ordim.report.questionnaire.findings import findings
+from ordim.report.questionnaire.review import GUIDES, NAMED_ITEMS, Review
+from ordim.report.wording import listed, number
 
 FORMAT = 1
+_ASCII = str.maketrans("−–", "--")  # for a terminal of any encoding
 
 
 def summarize(
-    fit: Fit, traits: Traits, warnings: list[str], source: str | None, command: str | None
+    review: Review, source: str | None = None, command: str | None = None
 ) -> dict[str, Any]:
     """Plain JSON values, with None for whatever is unknown or not finite."""
-    described = pd.concat([traits.shares, traits.reliability], axis=1)
+    fit, traits = review.fit, review.traits
     summary = {
         "format": FORMAT,
         "ordim": ordim.__version__,
@@ -34,18 +37,65 @@ def summarize(
         "items": fit.responses.items,
         "rotation": traits.rotation,
         "key": traits.key,
-        "traits": described.reset_index(names="name").to_dict("records"),
+        "traits": traits.scale_table.reset_index(names="name").to_dict("records"),
         "srmr": fit.srmr,
         "flagged_items": fit.item_fit.index[fit.item_fit["flagged"]].tolist(),
         "log_likelihood": fit.log_likelihood,
         "converged": fit.converged,
         "diagnostics": fit.diagnostics,
-        "warnings": [*fit.warnings, *warnings],
+        "warnings": review.warnings,
         "notes": fit.responses.notes,
         "method": fit.method,
         "link": fit.link,
         "settings": fit.settings,
         "source": source,
         "command": command,
+        "levels": fit.levels,
+        "level_clusters": None
+        if fit.level_clusters is None
+        else fit.level_clusters.to_dict("list"),
+        "fit_indices": fit.fit_indices,
+        "kmo": fit.kmo,
+        "omega_hierarchical": traits.omega_hierarchical,
+        "interval_level": traits.level,
+        "scales": [asdict(scale) for scale in review.scales],
+        "findings": findings(review),
+        "items_to_review": list(review.advice.index),
     }
     return json.loads(json.dumps(summary, default=plain), parse_constant=lambda _: None)
+
+
+def as_lines(summary: dict[str, Any]) -> Iterator[str]:
+    """What the terminal shows, the warnings aside."""
+    k, chances = summary["n_dimensions"], summary["dimension_probabilities"]
+    verdict, second = f"Dimensions: {k}", summary["runner_up"]
+    if chances is None:
+        verdict += " (as given)"
+    else:
+        verdict += f", with probability {_probability(chances[k])}"
+        if second is not None and chances[second] >= 0.01:
+            verdict += f" (next: {second}, {_probability(chances[second])})"
+    yield verdict
+    if (summary["n_detectable"] or 0) > k:
+        yield f"Detectable dimensions, minor ones included: {summary['n_detectable']}"
+    if summary["converged"] is not None:
+        yield f"Converged: {'yes' if summary['converged'] else 'no'}"
+    indices = {name: summary["fit_indices"][name] for name in GUIDES}
+    if known := [f"{name.upper()} {at:.3f}" for name, at in indices.items() if at is not None]:
+        yield f"Fit{f' ({VARIANT})' * (len(known) > 1)}: {', '.join(known)}"
+    if summary["traits"]:
+        names = [" ".join(trait["name"].split()) for trait in summary["traits"]]
+        width = max(map(len, ["Sum score", *names]))
+        yield f"{'Sum score':{width}}  items  alpha  omega"
+        for name, trait in zip(names, summary["traits"], strict=True):
+            cells = trait["n_items"], *(number(trait[x], 2) for x in ("alpha", "omega"))
+            yield f"{name:{width}}" + "".join(f"{cell:>7}" for cell in cells).translate(_ASCII)
+    yield from summary["findings"]
+    if items := summary["items_to_review"]:
+        more = f" (and {len(items) - NAMED_ITEMS} lesser)" * (len(items) > NAMED_ITEMS)
+        yield f"Items to look at: {listed(items[:NAMED_ITEMS])}{more}"
+
+
+def _probability(value: float) -> str:
+    """No method can show certainty."""
+    return "above 0.99" if value > 0.99 else f"{value:.2f}"

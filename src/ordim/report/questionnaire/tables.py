@@ -7,16 +7,9 @@ from typing import TextIO
 import numpy as np
 import pandas as pd
 
-from ordim.model.responses import MISSING, Responses
-from ordim.posterior.fit import Fit
 from ordim.posterior.traits import Traits
 from ordim.report.escaping import csv_text
-
-
-def score_table(responses: Responses, scores: pd.DataFrame, sds: pd.DataFrame) -> pd.DataFrame:
-    rows = pd.Series(np.arange(1, len(responses) + 1), name="row")
-    answers = pd.Series(np.sum(responses.codes != MISSING, axis=1), name="n_answers")
-    return pd.concat([rows, scores, sds.add_suffix("_sd"), answers], axis=1)
+from ordim.report.questionnaire.review import Review
 
 
 def loading_intervals(traits: Traits) -> pd.DataFrame:
@@ -26,22 +19,40 @@ def loading_intervals(traits: Traits) -> pd.DataFrame:
     return _flat(pd.DataFrame({name: np.ravel(table) for name, table in columns.items()}, index))
 
 
-TABLES: dict[str, Callable[[Fit, Traits], pd.DataFrame]] = {
-    "loadings.csv": lambda fit, traits: _flat(traits.loadings),
-    "loading_intervals.csv": lambda fit, traits: loading_intervals(traits),
-    "correlations.csv": lambda fit, traits: _flat(traits.correlations),
-    "thresholds.csv": lambda fit, traits: fit.threshold_table,
-    "item_fit.csv": lambda fit, traits: _flat(fit.item_fit),
-    "scores.csv": lambda fit, traits: score_table(fit.responses, traits.scores, traits.score_sds),
+def item_table(review: Review) -> pd.DataFrame:
+    traits = review.traits
+    parts = [review.fit.item_statistics, traits.communalities, traits.item_table]
+    table = pd.concat(parts, axis=1).join(review.advice[["faults", "evidence", "severity"]])
+    return _flat(table.assign(remark=traits.remarks, text=pd.Series(review.texts, dtype=object)))
+
+
+TABLES: dict[str, Callable[[Review], pd.DataFrame]] = {
+    "loadings.csv": lambda review: _flat(review.traits.loadings),
+    "loading_intervals.csv": lambda review: loading_intervals(review.traits),
+    "correlations.csv": lambda review: _flat(review.traits.correlations),
+    "thresholds.csv": lambda review: review.thresholds,
+    "item_fit.csv": lambda review: _flat(review.fit.item_fit),
+    "scores.csv": lambda review: review.traits.score_table(),
+    "scales.csv": lambda review: _flat(review.traits.scale_table),
+    "items.csv": item_table,
+    "solutions.csv": lambda review: _flat(review.solutions),
 }
 
 
-def write_csv(table: pd.DataFrame, file: Path | TextIO) -> None:
+def write_csv(table: pd.DataFrame, file: Path | TextIO, ids: bool = False) -> None:
+    """With `ids`, the last column is written in full, whatever its type."""
     safe = table.rename(columns=csv_text)
     for position, dtype in enumerate(safe.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
-            safe.isetitem(position, safe.iloc[:, position].map(csv_text))
+        if not pd.api.types.is_numeric_dtype(dtype) or (ids and position == safe.shape[1] - 1):
+            cells = [_cell(value) for value in safe.iloc[:, position].tolist()]
+            safe.isetitem(position, np.array(cells, dtype=object))
     safe.to_csv(file, index=False, float_format="%.6g", lineterminator="\n")
+
+
+def _cell(value: object) -> str:
+    if pd.api.types.is_scalar(value) and pd.isna(value):
+        return ""
+    return csv_text(int(value) if isinstance(value, float) and value.is_integer() else value)
 
 
 def _flat(table: pd.DataFrame) -> pd.DataFrame:

@@ -1,0 +1,1 @@
+"""How well a model fits the answers, and how its rivals do."""

@@ -1,0 +1,68 @@
+"""Rival numbers of traits side by side, each fitted to the polychoric correlations."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from ordim.model.estimate import Estimate
+from ordim.model.rotation import rotate
+from ordim.posterior.checks.indices import fit_indices
+from ordim.posterior.checks.least_squares import Structure, principal_axes
+from ordim.posterior.checks.sampling import Polychorics
+from ordim.posterior.scales.agreement import SALIENT, compare, homes, merged_groups
+
+PLAUSIBLE = 0.05  # a probability
+MOST_RIVALS = 4
+MAX_LOADINGS = 2500  # in a rival, whose cost grows with their cube
+STARTS = 5
+COLUMNS = ["probability", "cfi", "tli", "rmsea", "srmr", "explained", "smallest", "change"]
+
+
+def rival_counts(estimate: Estimate, n_items: int, suggested: Iterable[int]) -> list[int]:
+    """The probable counts, the levels, what others suggest and the neighbours, in that order."""
+    k, probabilities = estimate.n_dimensions, estimate.dimension_probabilities
+    probable = []
+    if probabilities is not None:
+        probable = [int(c) for c in np.argsort(-probabilities) if probabilities[c] >= PLAUSIBLE]
+    counts = dict.fromkeys([*probable, *(estimate.levels or ()), *suggested, k - 1, k + 1])
+    testable = [c for c in counts if 0 < c < n_items and (n_items - c) ** 2 > n_items + c]
+    return [c for c in testable if c != k and c * n_items <= MAX_LOADINGS][:MOST_RIVALS]
+
+
+def rival(data: Polychorics, count: int, own: pd.DataFrame) -> dict[str, object]:
+    """A row of the table: `count` factors after oblimin, against the loadings `own`."""
+    indices, fitted = fit_indices(Structure.exploratory(principal_axes(data, count)), data)
+    loadings = fitted.parameters.reshape(-1, count)
+    loadings = loadings / np.linalg.norm(loadings, axis=1, keepdims=True).clip(1)  # Heywood cases
+    pattern = pd.DataFrame(rotate(loadings, starts=STARTS).pattern, own.index).rename(columns=str)
+    srmr = np.sqrt(np.mean(fitted.residuals(data) ** 2))
+    explained = np.sum(loadings**2) / len(loadings)
+    return describe(indices | {"srmr": srmr}, explained, pattern) | {"change": change(own, pattern)}
+
+
+def describe(
+    indices: Mapping[str, float], explained: float, loadings: pd.DataFrame
+) -> dict[str, object]:
+    placed = list(homes(loadings, SALIENT).values())
+    smallest = min((placed.count(name) for name in loadings.columns), default=0)
+    return {**indices, "explained": explained, "smallest": smallest, "change": ""}
+
+
+def change(own: pd.DataFrame, other: pd.DataFrame) -> str:
+    """What becomes of the traits of `own` in the other solution."""
+    scales = sorted(compare(homes(own), other), key=lambda scale: own.columns.get_loc(scale.name))
+    changes = [f"{' + '.join(names)} merge" for names in merged_groups(scales)]
+    changes += [f"{s.name} splits in {len(s.factors)}" for s in scales if len(s.factors) > 1]
+    changes += [f"{scale.name} dissolves" for scale in scales if scale.verdict == "scattered"]
+    held = {factor for scale in scales for factor in scale.factors}
+    placed = homes(other, SALIENT)
+    new = [[item for item in placed if placed[item] == f] for f in other.columns if f not in held]
+    if len(new) > 1:
+        changes.append(f"{len(new)} more factors, of at most {max(map(len, new))} items each")
+    elif new and new[0]:
+        items = ", ".join(new[0]) if len(new[0]) < 4 else f"{len(new[0])} items"
+        changes.append(f"a new factor of {items}")
+    elif new:
+        changes.append("a new factor with no item of its own")
+    return "; ".join(changes)

@@ -1,0 +1,1 @@
+"""The scales that a researcher would sum: their reliability, their key and their items."""

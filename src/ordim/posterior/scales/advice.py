@@ -1,0 +1,85 @@
+"""Which items deserve a second look, ranked by the size of their faults and not by a p-value.
+
+A fault's size is 1 where it begins to matter, and about 2 where it is grave.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ordim.posterior.checks.sampling import Polychorics
+from ordim.posterior.scales.agreement import SALIENT
+
+CROSS_RATIO = 0.75  # of the second loading to the first
+RESIDUAL = 0.2
+DUPLICATE = 0.9  # a polychoric correlation
+BEYOND_CHANCE = 3.5  # standard errors, as there are many pairs
+MISFIT = 0.1  # an item's RMSEA
+
+
+class Fault(NamedTuple):
+    item: str
+    kind: str
+    size: float
+    evidence: str
+
+
+def loading_faults(
+    loadings: pd.DataFrame, competing: list[str], strays: Mapping[str, str]
+) -> Iterator[Fault]:
+    """`competing` names the traits of which an item should have one. `strays` gives their words."""
+    largest = loadings.abs().max(axis=1)
+    for item, row in zip(loadings.index, np.abs(loadings[competing].to_numpy()), strict=True):
+        order = np.argsort(-row, kind="stable")
+        first, second = np.r_[row[order], 0, 0][:2]
+        if largest[item] < SALIENT:
+            evidence = f"loads {np.floor(100 * largest[item]) / 100:.2f} at most"
+            yield Fault(item, "weak", 1 + (SALIENT - largest[item]) / 0.15, evidence)
+        elif item in strays:
+            yield Fault(item, "stray", 1 + max(first, SALIENT), strays[item])
+        elif second >= max(SALIENT, CROSS_RATIO * first):
+            a, b = (competing[h] for h in order[:2])
+            evidence = f"loads {first:.2f} on {a} and {second:.2f} on {b}"
+            yield Fault(item, "cross-loading", second / first / CROSS_RATIO, evidence)
+
+
+def redundancies(
+    data: Polychorics, residuals: pd.DataFrame, communalities: pd.Series
+) -> Iterator[Fault]:
+    """Of two items that share more than their traits, the one that measures those less well."""
+    excess = residuals.to_numpy()[data.first, data.second] * np.sign(data.values)
+    margin, strength = BEYOND_CHANCE * data.errors, np.abs(data.values)
+    sizes = np.maximum(
+        np.where(excess > margin, excess / RESIDUAL, 0),
+        np.where(strength - margin > DUPLICATE - 0.1, 1 + (strength - DUPLICATE) / 0.1, 0),
+    )
+    seen = set()
+    for p in sorted(np.flatnonzero(sizes >= 1), key=lambda p: -sizes[p]):
+        item, other = communalities.iloc[[data.first[p], data.second[p]]].sort_values().index
+        if item not in seen:
+            seen.add(item)
+            beyond = f", {excess[p]:.2f} more than the traits explain" * int(excess[p] >= RESIDUAL)
+            evidence = f"correlates {strength[p]:.2f} with {other}{beyond}"
+            yield Fault(item, "redundant", sizes[p], evidence)
+
+
+def misfits(item_fit: pd.DataFrame) -> Iterator[Fault]:
+    sure = item_fit["p_value"] < 0.01 / len(item_fit)
+    for item, rmsea in item_fit["rmsea"][sure & (item_fit["rmsea"] >= MISFIT)].items():
+        yield Fault(item, "misfit", rmsea / MISFIT, f"departs from its curves (RMSEA {rmsea:.2f})")
+
+
+def ranked(faults: list[Fault], items: pd.DataFrame) -> pd.DataFrame:
+    """A row for each item with a fault, the gravest first. `items` is `Traits.item_table`."""
+    by_item: dict[str, list[Fault]] = {}
+    for fault in sorted(faults, key=lambda fault: -fault.size):
+        by_item.setdefault(fault.item, []).append(fault)
+    rows = [
+        (", ".join(f.kind for f in own), "; ".join(f.evidence for f in own), own[0].size)
+        for own in by_item.values()
+    ]
+    index = pd.Index(list(by_item), name="item", dtype=items.index.dtype)
+    table = pd.DataFrame(rows, index, ["faults", "evidence", "severity"])
+    return table.join(items[["trait", "alpha", "alpha_without"]])

@@ -1,0 +1,1 @@
+"""The figures, described once, and drawn as SVG or by Matplotlib."""

@@ -1,0 +1,84 @@
+"""The few sentences that a reader must see beside the count."""
+
+from collections.abc import Iterator
+
+from ordim.posterior.scales.agreement import STRONG, merged_groups
+from ordim.report.questionnaire.review import Review
+from ordim.report.wording import apa, listed, spelled
+
+ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+LOW_RELIABILITY = 0.7
+_PAST, _PRESENT = ("was", "were", "loaded", "rested"), ("is", "are", "load", "rests")
+MOST_NAMED = 3  # merges or weak factors that get a sentence each
+
+
+def findings(review: Review) -> list[str]:
+    return [*levels(review), *against_key(review), *weak_factors(review), *unreliable(review)]
+
+
+def levels(review: Review) -> Iterator[str]:
+    if review.levels:
+        yield (
+            f"The items cluster at {spelled(len(review.levels))} levels, in "
+            f"{listed(review.levels)} groups. This report describes the level of "
+            f"{review.fit.n_dimensions}."
+        )
+
+
+def against_key(review: Review) -> Iterator[str]:
+    scales, source = review.scales, "of the key" if review.given_key else "in the items' names"
+    if len(scales) < 2 and all(scale.verdict == "found" for scale in scales):
+        return
+    named = {
+        verdict: [scale.name for scale in scales if scale.verdict == verdict]
+        for verdict in ("found", "merged", "split", "scattered")
+    }
+    found, total = len(named["found"]), spelled(len(scales))
+    if found == len(scales):
+        yield f"{'Both' if found == 2 else f'All {total}'} scales {source} were found."
+    elif len(scales) > 1:
+        share = spelled(found) if found else "none"
+        which = f": {listed(named['found'], 4)}" if found else ""
+        was = "were" if found > 1 else "was"
+        yield f"Of the {total} scales {source}, {share} {was} found as written{which}."
+    groups = merged_groups(scales)
+    if len(groups) > MOST_NAMED:
+        merged = spelled(len(named["merged"])).capitalize()
+        yield f"{merged} scales merged into {spelled(len(groups))} factors."
+    else:
+        for names in groups:
+            count = spelled(len(names)).capitalize()
+            yield f"{count} scales merged into one factor: {listed(names, 4)}."
+    for verdict, words in (("split", "split in parts"), ("scattered", "formed no factor")):
+        if names := named[verdict]:
+            yield f"The scale{'s' * (len(names) > 1)} {listed(names, 4)} {words}."
+
+
+def weak_factors(review: Review, past: bool = False) -> Iterator[str]:
+    names, weak = review.free.names, review.weak
+    verb, verbs, load, rests = _PAST if past else _PRESENT
+    unsteered = "" if review.free is review.traits else " after oblimin"
+    few = f"fewer than three items {load} {apa(STRONG) if past else STRONG} or more on"
+    if len(weak) > MOST_NAMED:
+        count = spelled(len(weak)).capitalize()
+        yield f"{count} factors{unsteered} {verbs} weak ({listed(weak)}): {few} each."
+        return
+    for name, items in weak.items():
+        h = names.index(name)
+        factor = f"The {ORDINALS[h]} factor" if h < len(ORDINALS) else f"Factor {h + 1}"
+        factor = factor if len(names) > 1 else "The factor"
+        basis = f" It {rests} on {listed(items, 4)}." if items else ""
+        yield f"{factor}{unsteered} {verb} weak: {few} it.{basis}"
+
+
+def unreliable(review: Review) -> Iterator[str]:
+    table = review.traits.scale_table
+    best = table["omega"].fillna(table["alpha"]).round(2)
+    told = review.weak if review.free is review.traits else {}
+    low = [
+        f"{name} ({best[name]:.2f})"
+        for name in best.index[best < LOW_RELIABILITY]
+        if name not in told
+    ]
+    if low:
+        yield f"The sum score's reliability is under {LOW_RELIABILITY} for {listed(low, 4)}."

@@ -1,0 +1,1 @@
+"""A Method, Results and tables in APA style, for Word and LaTeX."""

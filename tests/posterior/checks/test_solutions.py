@@ -1,0 +1,33 @@
+import numpy as np
+import pytest
+
+import ordim
+from ordim.posterior.checks.solutions import rival_counts
+from tests.posterior.examples import example_fit
+
+
+def test_rivals_merge_traits_or_add_a_thin_one():
+    table = example_fit(n=1000, q=18, k0=3, correlation=0.4).solutions()
+    assert list(table.index) == [2, 3, 4]
+    assert table["probability"].tolist() == [0, 0.8, 0.2]
+    assert table.loc[2, "cfi"] < 0.9 < 0.99 < table.loc[3, "cfi"]
+    assert table.loc[2, "change"].endswith("merge")
+    assert table.loc[4, "change"].startswith("a new factor")
+    assert table.loc[4, "smallest"] < 3 < table.loc[3, "smallest"]
+
+
+def test_a_trait_that_hides_two_is_seen_to_split():
+    one, two = (example_fit(n=600, k0=k) for k in (1, 2))
+    hidden = ordim.Fit(
+        ordim.Estimate(1, one.estimate.loadings, one.estimate.thresholds), two.responses, "x"
+    )
+    assert hidden.solutions([2]).loc[2, "change"] == "F1 splits in 2"
+    with pytest.raises(ValueError, match="from 1 to 11"):
+        hidden.solutions([12])
+
+
+def test_rivals_are_probable_and_testable():
+    chances = np.array([0, 0.01, 0.6, 0.02, 0.37])
+    estimate = ordim.Estimate(2, dimension_probabilities=chances, levels=(2, 6))
+    assert rival_counts(estimate, 40, [9]) == [4, 6, 9, 1]
+    assert rival_counts(estimate, 6, [9]) == [1]

@@ -1,0 +1,116 @@
+import re
+from dataclasses import replace
+from html import unescape
+
+import numpy as np
+import pandas as pd
+import pytest
+from matplotlib.figure import Figure
+
+import ordim
+from ordim.model.likelihood import category_probabilities
+from ordim.report.questionnaire.figures.levels import arrange_levels
+from ordim.report.questionnaire.folder import write_results
+from ordim.report.questionnaire.review import FIGURES
+from tests.posterior.examples import example_fit
+from tests.posterior.reference.cases import case
+
+
+def first_screen(folder):
+    header = re.search("<header>.*</header>", (folder / "report.html").read_text("utf-8"), re.S)
+    return " ".join(unescape(re.sub("<[^>]*>", "", header[0])).split())
+
+
+@pytest.fixture(scope="module")
+def hierarchy():
+    fit = example_fit(items=["$x_1$ <b>"])
+    clusters = np.array([[0] * 6 + [1] * 6, [0, 0, 0, 1, 1, 1, 2, 2, 2, 3, 3, -1]])
+    estimate = replace(
+        fit.estimate,
+        levels=(2, 4),
+        level_clusters=clusters,
+        dimension_probabilities=np.array([0, 0, 0.6, 0, 0.4]),
+        warnings=("A close call.",),
+    )
+    texts = ("I <like> it", *[""] * 11)
+    responses = replace(fit.responses, warnings=("A doubt about a column.",), texts=texts)
+    return replace(fit, estimate=estimate, responses=responses)
+
+
+@pytest.mark.slow
+def test_real_questionnaires_get_a_fair_first_screen(tmp_path):
+    for name, k in (("sd3", 3), ("bfi", 5)):
+        fit = ordim.fit(
+            case(name)[0].take(slice(4000)), n_dimensions=k, seed=1, convergence="quick"
+        )
+        fit.report(tmp_path / name)
+    sd3, bfi = first_screen(tmp_path / "sd3"), first_screen(tmp_path / "bfi")
+    assert "Two scales merged into one factor: M and P." in sd3
+    assert "The third factor is weak" in sd3
+    assert "All five scales" in bfi and "weak" not in bfi
+    assert 0 < len(re.findall(r"\b[ACENO]\d\b", bfi)) <= 5
+
+
+def test_levels_a_close_call_and_doubts_stand_at_the_top(tmp_path, hierarchy):
+    summary = write_results(hierarchy, tmp_path, level=0.95)
+    top, page = first_screen(tmp_path), (tmp_path / "report.html").read_text("utf-8")
+    for words in ("2 traits, or perhaps 4", "in 2 and 4 groups", *hierarchy.warnings):
+        assert words in top
+        assert words in hierarchy.summary() or "perhaps" in words
+    assert summary["levels"] == [2, 4] and summary["level_clusters"]["4"][-2:] == [4, 0]
+    assert "The items split from 2 clusters into 4" in (tmp_path / "figure_levels.svg").read_text()
+    assert "I &lt;like&gt; it" in page and "Show 95% intervals" in page
+    wide, usual = pd.read_csv(tmp_path / "thresholds.csv"), hierarchy.threshold_table
+    assert (wide["lower"] < usual["lower"]).all()
+
+
+def test_sound_answers_get_a_quiet_first_screen(tmp_path):
+    summary = write_results(example_fit(n=400), tmp_path)
+    assert summary["findings"] == summary["items_to_review"] == summary["warnings"] == []
+    assert "perhaps" not in first_screen(tmp_path)
+
+
+def test_a_key_is_held_against_factors_that_it_did_not_steer():
+    fit = example_fit(n=400)
+    key = dict(zip(fit.responses.items, "aabbbbccccccc", strict=False))
+    assert "Two scales merged into one factor: a and b." in fit.summary(key=key)
+
+
+def test_clusters_lie_under_their_parents_and_take_known_names():
+    clusters = pd.DataFrame({2: [1, 1, 1, 2, 2], 3: [3, 2, 2, 1, 1]}, list("abcde"))
+    levels = arrange_levels(clusters, [dict.fromkeys("abc", "calm")])
+    assert [(c.name, c.items) for c in levels[2]] == [("calm", ["a", "b", "c"]), ("", ["d", "e"])]
+    assert [("".join(c.items), c.parent) for c in levels[3]] == [("bc", 0), ("a", 0), ("de", 1)]
+
+
+def test_thresholds_lie_where_the_curves_reach_a_half(tmp_path):
+    fit = example_fit(link="logit", q=6)
+    fit.report(tmp_path, figures="pdf")
+    assert (tmp_path / "figure_scree.pdf").read_bytes().startswith(b"%PDF")
+    for item, rows in pd.read_csv(tmp_path / "thresholds.csv").groupby("item"):
+        slope = fit.traits.slopes.loc[item, rows["trait"].iloc[0]]
+        chances = category_probabilities(
+            slope * rows["location"], fit.thresholds.loc[item].to_numpy(), "logit"
+        )
+        np.testing.assert_allclose(chances.cumsum(axis=1).diagonal(), 0.5, atol=1e-4)
+
+
+@pytest.mark.parametrize("kind", [*FIGURES, "curves"])
+def test_plots_draw_on_the_axes_given(hierarchy, kind):
+    ax = Figure().subplots()
+    assert hierarchy.plot(kind, item="$x_1$ <b>", ax=ax) is ax
+    assert ax.lines or ax.collections[0].get_paths()
+    ax.figure.draw_without_rendering()
+
+
+def test_a_plot_that_cannot_be_made_names_those_that_can():
+    with pytest.raises(ValueError, match=r"has no 'levels'\. Choose from scree, loadings"):
+        example_fit().plot("levels")
+    with pytest.raises(ValueError, match="item='I1'"):
+        example_fit().plot("curves")
+
+
+def test_a_notebook_shows_names_as_text(hierarchy):
+    shown = hierarchy._repr_html_()
+    assert "$x_1$ &lt;b&gt;" in shown and "A close call." in shown and "<style" not in shown
+    assert repr(hierarchy.summary()).startswith("Dimensions: 2, with probability 0.60 (next: 4")
