@@ -106,7 +106,8 @@ def new_pattern(model: Model, values: np.ndarray) -> Pattern:
 
     shears = (statuses >= 0).astype(int) @ (variances == 0).T == 0
     np.fill_diagonal(shears, False)
-    held, scalable = np.isin(statuses, (FIXED, TIED)).any(axis=0), (statuses != FIXED).all(axis=1)
+    held = np.any((statuses == FIXED) | (statuses == TIED), axis=0)
+    scalable = np.all(statuses != FIXED, axis=1)
     return Pattern(slopes, variances, scaled, ties, held, scalable, shears, *ITEM_SCALES)
 
 

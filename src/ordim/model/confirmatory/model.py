@@ -88,7 +88,7 @@ class Model:
         """Which of `theta` are shrunk cross-loadings."""
         return np.isin(np.arange(self.n_parameters), self.places[self.statuses == SHRUNK])
 
-    def label(self, term: int) -> tuple[str, str, str]:
+    def label(self, term: int | np.integer) -> tuple[str, str, str]:
         kind, left, right, _ = self.terms[term]
         names = self.items + self.traits
         return names[left], OPERATORS[kind], names[right]
