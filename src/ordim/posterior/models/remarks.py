@@ -14,7 +14,8 @@ from ordim.model.marginal import score_posteriors
 from ordim.model.responses import MISSING, Responses
 from ordim.posterior.parameters import independent_parameters, parameters, residual_pairs
 
-HIGH, MOST_ITEMS = 0.6, 10  # the communalities that are checked: those above this, and so many
+# The communalities that are checked. A large sample outweighs the prior of all but the highest.
+MOST_ITEMS, HIGH, HIGHER, LARGE_SAMPLE = 10, 0.6, 0.75, 1000
 LEAST_GAP = 0.04  # in a communality, which is about 0.02 in a loading
 LEAST_GAIN = 1.35  # in log-likelihood: the estimate is then outside the data's own 90% interval
 POINTS, STEPS = 64, 40
@@ -25,8 +26,9 @@ def loading_remarks(estimate: Estimate, responses: Responses) -> pd.Series:
     remarks = {}
     if estimate.draws and responses.n_items > 2:
         communalities = np.sum(standardize(*parameters(estimate))[0] ** 2, axis=1)
+        high = HIGH if len(responses) < LARGE_SAMPLE else HIGHER
         for j in np.sort(np.argsort(-communalities)[:MOST_ITEMS]):
-            if communalities[j] > HIGH and j not in residual_pairs(estimate)[0]:
+            if communalities[j] > high and j not in residual_pairs(estimate)[0]:
                 best, gain = _likeliest_communality(estimate, responses, j)
                 if best - communalities[j] >= LEAST_GAP and gain >= LEAST_GAIN:
                     remarks[responses.items[j]] = (
