@@ -1,65 +1,73 @@
 """Stage 5: `Responses`, with each answer as its position among its item's categories."""
 
-from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
+from ordim.io.declared import Declared
+from ordim.io.evidence.sample import lookup
 from ordim.io.items.verdicts import Verdicts
-from ordim.io.options import listing
-from ordim.io.scales.categories import Scales, as_missing
-from ordim.io.table import OVERFLOW, Column, Table
-from ordim.io.values.cells import Value, in_order, label
-from ordim.model.responses import MISSING, Responses
+from ordim.io.scales.categories import Scales
+from ordim.io.table import Table
+from ordim.io.values.cells import label
+from ordim.model.responses import Responses
 
 
-def encode(
-    table: Table, verdicts: Verdicts, scales: Scales, missing: Sequence[Value] = ()
-) -> Responses:
-    """With every stage's notes and warnings, and the `missing` codes to keep for new answers."""
-    columns = [item.answers for item in verdicts.items]
-    _require_on_scale(columns, scales)
-    codes = np.array([_positions(*pair) for pair in zip(columns, scales.values, strict=True)]).T
-    left_out = verdicts.rows_left_out
-    rows = np.arange(1, len(codes) + 1) if table.rows is None else table.rows
+@dataclass(frozen=True)
+class Reading:
+    """What each stage found: `ordim inspect` shows it, and `encode` makes `Responses` of it."""
+
+    declared: Declared
+    table: Table
+    verdicts: Verdicts
+    scales: Scales
+
+    @property
+    def kept(self) -> np.ndarray:
+        """Whether each row of the table is a respondent."""
+        kept = np.ones(len(self.table.row_numbers), dtype=bool)
+        for rows in self.verdicts.rows_left_out.values():
+            kept[rows] = False
+        return kept
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        left_out = self.verdicts.rows_left_out.items()
+        skipped = [f"{reason} skipped: {len(rows):,}." for reason, rows in left_out]
+        return (*self.table.notes, *self.verdicts.notes, *self.scales.notes, *skipped)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return (*self.table.warnings, *self.verdicts.warnings, *self.scales.warnings)
+
+    @property
+    def problems(self) -> tuple[str, ...]:
+        return (*self.verdicts.problems, *self.scales.problems)
+
+
+def encode(reading: Reading) -> Responses:
+    if reading.problems:
+        raise ValueError(reading.problems[0])
+    table, verdicts, scales, kept = reading.table, reading.verdicts, reading.scales, reading.kept
+    items = verdicts.items
+    codes = np.empty((len(items), kept.sum()), dtype=np.int8)
+    for j, (item, scale) in enumerate(zip(items, scales.values, strict=True)):
+        codes[j] = lookup(item.answers, scale)[item.answers.codes[kept]]
     id_name, ids = table.index or ("id", None)
     if verdicts.id:
         id_name, ids = verdicts.id.name, verdicts.id.cells()
-    if left_out:
-        unwanted = np.concatenate(list(left_out.values()))
-        codes, rows = np.delete(codes, unwanted, axis=0), np.delete(rows, unwanted)
-        ids = None if ids is None else np.delete(ids, unwanted)
-    texts = tuple("" if i.saved.text == i.name else i.saved.text for i in verdicts.items)
-    skipped = [f"{reason} skipped: {len(rows):,}." for reason, rows in left_out.items()]
+    texts = [reading.declared.text_of(item.name) or item.saved.text for item in items]
+    texts = ["" if text == item.name else text for item, text in zip(items, texts, strict=True)]
     return Responses(
-        codes,
-        items=tuple(item.name for item in verdicts.items),
+        codes.T,
+        items=tuple(item.name for item in items),
         categories=scales.labels,
-        notes=(*table.notes, *verdicts.notes, *scales.notes, *skipped),
-        warnings=(*table.warnings, *verdicts.warnings, *scales.warnings),
-        missing=tuple(map(label, missing)),
-        rows=rows,
-        ids=ids,
+        notes=reading.notes,
+        warnings=reading.warnings,
+        missing=tuple(map(label, reading.declared.missing_everywhere)),
+        rows=table.row_numbers[kept],
+        ids=None if ids is None else ids[kept],
         id_name=id_name,
-        texts=texts if any(texts) else (),
+        texts=tuple(texts) if any(texts) else (),
+        edges={item.name: item.answers.edges for item in items if item.answers.edges},
     )
-
-
-def _require_on_scale(columns: Sequence[Column], scales: Scales) -> None:
-    pairs = list(zip(columns, scales.values, strict=True))
-    outside = [column.counts.keys() - set(scale) for column, scale in pairs]
-    for (column, scale), own in zip(pairs, outside, strict=True):
-        if own:
-            values = in_order(set().union(*outside))
-            raise ValueError(
-                f"Some answers are not among the categories {listing(scale, 11)}: "
-                f"{listing(values)} (first in {column.locate(in_order(own)[0])}). "
-                f"If they mean no answer, add {as_missing(values)}. {scales.advice}"
-            )
-
-
-def _positions(column: Column, scale: Sequence[Value]) -> np.ndarray:
-    positions = np.full(OVERFLOW + 1, MISSING, dtype=np.int8)
-    for code, value in enumerate(column.values):
-        if value in scale:
-            positions[code] = scale.index(value)
-    return positions[column.codes]

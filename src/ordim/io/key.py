@@ -1,15 +1,12 @@
 """A scoring key, which gives each item's trait, and may give its sign and its text."""
 
-import csv
-import io
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
 
-from ordim.io.files.text import decoded
+from ordim.io.files.text import small_table
 
 TRAIT_HEADINGS = ("trait", "domain", "scale", "factor")
 SIGNS = {"": 1, "+": 1, "1": 1, "+1": 1, "-": -1, "-1": -1}
@@ -24,10 +21,6 @@ class KeyEntry(NamedTuple):
     text: str = ""
 
 
-class _UnreadableKey(ValueError, OSError):
-    """Bad input, which callers of release 0.1.1 catch as an `OSError`."""
-
-
 def read_scoring_key(
     source: Any, *, trait_heading: str = "trait", by_position: bool = True
 ) -> list[KeyEntry]:
@@ -39,7 +32,9 @@ def read_scoring_key(
         by_position: Whether the first columns stand in for an item or trait with no heading.
     """
     if isinstance(source, str | PathLike):
-        source = _read_csv(source)
+        source = small_table(
+            source, "scoring key", "Save it as CSV, with the columns item and trait."
+        )
     if isinstance(source, pd.DataFrame):
         return _from_table(source, (trait_heading, *TRAIT_HEADINGS), by_position)
     if not isinstance(source, Mapping | pd.Series):
@@ -49,27 +44,6 @@ def read_scoring_key(
         listed = pd.api.types.is_list_like(value)
         entries += [_entry(item, name) for item in value] if listed else [_entry(name, value)]
     return entries
-
-
-def _read_csv(path: str | PathLike[str]) -> pd.DataFrame:
-    try:
-        text = decoded(Path(path).expanduser().read_bytes()).lstrip("\r\n")
-    except OSError as error:
-        raise _UnreadableKey(
-            f"Cannot read the scoring key {path}: {error.strerror}. Give the path of a CSV file "
-            "with the columns item and trait."
-        ) from None
-    separator = max(",;\t", key=text.partition("\n")[0].count)
-    try:
-        header, *rows = filter(None, csv.reader(io.StringIO(text, newline=""), delimiter=separator))
-    except (csv.Error, ValueError) as error:
-        raise ValueError(
-            f"Cannot read the scoring key {path}. Save it as CSV, with the columns item and trait."
-        ) from error
-    width = len(header)
-    if all(len(row) == width + 1 for row in rows) and any(row[-1] for row in rows):
-        rows = [row[1:] for row in rows]  # R writes row names with no heading
-    return pd.DataFrame([(row + [""] * width)[:width] for row in rows], columns=header)
 
 
 def _from_table(

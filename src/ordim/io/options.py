@@ -25,7 +25,7 @@ def option(keyword: str, value: Any = None) -> str:
     if not _on_command_line.get():
         return f"{keyword}=" if value is None else f"{keyword}={value!r}"
     flag = "--" + keyword.removeprefix("n_").replace("_", "-")
-    if value is None:
+    if value is None or value is True:
         return flag
     if isinstance(value, list):
         value = ",".join(_quoted(str(part)) for part in value)

@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ordim.io.options import listing
-from ordim.io.values.cells import Value, Word, label, parse, parse_all, tidy
+from ordim.io.values.cells import Value, Word, code_and_label, label, parse, parse_all, tidy
 
 MAX_CELLS = 500_000_000
 MAX_ITEMS = 5_000
@@ -30,14 +30,35 @@ class Column:
     codes: np.ndarray
     order: tuple[Value, ...] = ()  # the categories, where the source declares them
     labels: Mapping[Value, Value] = field(default_factory=dict)  # value labels, by code
+    edges: tuple[float, ...] = ()  # between the intervals of a continuous item
     text: str = ""  # the question's wording, where the source gives it
     as_saved: Callable[[], np.ndarray] | None = None  # for `cells`
+    rows: np.ndarray | None = None  # the table's
 
     def cells(self) -> np.ndarray:
         """Every row's cell as it was saved, such as "007", also where the column overflows."""
-        if self.as_saved:
-            return self.as_saved()
-        return np.array([v if v is None else label(v) for v in self.values], object)[self.codes]
+        if self.as_saved is None:
+            return np.array([v if v is None else label(v) for v in self.values], object)[self.codes]
+        cells, empty = self.as_saved(), self.holds([None])
+        return np.where(empty, np.array(None), cells) if empty.any() else cells
+
+    def identities(self) -> np.ndarray:
+        """A number from 0 for each distinct cell, in order of appearance, and −1 if empty."""
+        return _factorize(pd.Series(self.cells()))[0]
+
+    def numbers(self) -> np.ndarray:
+        """Every row's number, or NaN."""
+        values = map(parse, self.cells()) if self.overflows else self.values
+        numbers = np.array(
+            [np.nan if v is None or isinstance(v, Word) else v for v in values], float
+        )
+        return numbers if self.overflows else numbers[self.codes]
+
+    def take(self, positions: np.ndarray) -> "Column":
+        """These rows, with an empty cell for the position −1."""
+        codes = np.where(positions < 0, 0, self.codes[positions]).astype(np.uint8)
+        saved = self.as_saved
+        return replace(self, codes=codes, as_saved=saved and (lambda: saved()[positions]))
 
     @cached_property
     def counts(self) -> Counter[Any]:
@@ -64,7 +85,9 @@ class Column:
         return found[self.codes]
 
     def locate(self, value: Value) -> str:
-        return f"column {self.name!r}, data row {self.holds([value]).argmax() + 1}"
+        first = self.holds([value]).argmax()
+        row = first + 1 if self.rows is None else self.rows[first]
+        return f"column {self.name!r}, data row {row}"
 
     def without(self, unwanted: Collection[Value]) -> "Column":
         return replace(
@@ -77,7 +100,7 @@ class Column:
     def worded(self) -> "Column":
         """The value labels in place of their codes."""
         values = [None if v is None else self.labels.get(v, v) for v in self.values]
-        return Column(self.name, values, self.codes)
+        return Column(self.name, values, self.codes, rows=self.rows)
 
 
 @dataclass
@@ -95,6 +118,24 @@ class Table:
     skipped_lines: list[int] = field(default_factory=list)  # of the file, counted from 1
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+
+    @property
+    def row_numbers(self) -> np.ndarray:
+        return np.arange(1, len(self.columns[0].codes) + 1) if self.rows is None else self.rows
+
+    def index_column(self) -> Column | None:
+        return self.index and column_from_series(self.index[0], pd.Series(self.index[1]))
+
+    def with_columns(self, columns: Iterable[Column], positions: Any = slice(None)) -> "Table":
+        """A table of other columns, whose rows stand for these rows of this one."""
+        rows = self.row_numbers[positions]
+        return replace(
+            self,
+            columns=[replace(column, rows=rows) for column in columns],
+            rows=rows,
+            index=self.index and (self.index[0], self.index[1][positions]),
+            notes=list(self.notes),
+        )
 
     def name_columns(self, names: Iterable[Any]) -> list[str]:
         """Distinct names, one for every column."""
@@ -123,22 +164,31 @@ def require_size(n_rows: int, n_columns: int) -> None:
 
 
 def column_from_series(name: str, series: pd.Series) -> Column:
-    try:
-        codes, distinct = pd.factorize(series)
-    except TypeError:  # lists, or other cells that cannot be hashed
-        codes, distinct = pd.factorize(series.astype(str))
+    codes, distinct = _factorize(series)
+    labels = _labels(distinct[: OVERFLOW - 1])
     values = [None, *map(parse, distinct[: OVERFLOW - 1])]
     ordered = isinstance(series.dtype, pd.CategoricalDtype) and series.cat.ordered
     order = parse_all(series.cat.categories) if ordered else ()
     codes = np.minimum(codes + 1, OVERFLOW).astype(np.uint8)
-    return Column(name, values, codes, order, as_saved=lambda: _series_cells(series))
+    return Column(name, values, codes, order, labels, as_saved=lambda: _series_cells(series))
+
+
+def _factorize(series: pd.Series) -> tuple[np.ndarray, Any]:
+    try:
+        return pd.factorize(series)
+    except TypeError:  # lists, or other cells that cannot be hashed
+        return pd.factorize(series.astype(str))
+
+
+def _labels(cells: Iterable[Any]) -> dict[Value, Value]:
+    return dict(filter(None, map(code_and_label, cells)))
 
 
 def _series_cells(series: pd.Series) -> np.ndarray:
     """SPSS and pandas hold whole numbers as floats, and the ID 17 must not become 17.0."""
     if series.dtype.kind == "f" and (series.dropna() % 1 == 0).all():
         return np.array([None if pd.isna(cell) else int(cell) for cell in series])
-    return series.to_numpy()
+    return series.to_numpy(None if series.dtype.kind in "iuf" and not series.hasnans else object)
 
 
 def columns_from_rows(names: Sequence[str], rows: Iterable[Sequence[str]]) -> list[Column]:
@@ -166,7 +216,8 @@ class _Coder(dict[str, int]):
 
     def column(self, name: str) -> Column:
         codes = np.frombuffer(self.codes, dtype=np.uint8)
-        return Column(name, [parse(cell) for cell in self], codes, as_saved=self._cells)
+        values = [parse(cell) for cell in self]
+        return Column(name, values, codes, labels=_labels(self), as_saved=self._cells)
 
     def _cells(self) -> np.ndarray:
         later = [cell for block in self.blocks for cell in json.loads(block)]

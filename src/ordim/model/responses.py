@@ -1,7 +1,7 @@
 """Ordinal answers in the one form that every estimator reads."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -36,6 +36,8 @@ class Responses:
         id_name: The name of that column or index.
         texts: For each item, its wording in the file's labels or question row, or "". Empty if no
             item has any.
+        edges: For each continuous item, the edges between its intervals. Its categories are the
+            intervals' mean answers.
 
     Raises:
         ValueError: If `codes` are not integers, lack a column for each item, or lie outside the
@@ -61,6 +63,7 @@ class Responses:
     ids: np.ndarray | None = None
     id_name: str = "id"
     texts: tuple[str, ...] = ()
+    edges: Mapping[str, tuple[float, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         codes = np.asarray(self.codes)
@@ -219,6 +222,11 @@ class Responses:
             rows=self._row_numbers[rows],
             ids=None if self.ids is None else self.ids[rows],
             texts=self.texts and tuple(self.texts[j] for j in kept),
+            edges={
+                self.items[j]: self.edges[self.items[j]]
+                for j in kept
+                if self.items[j] in self.edges
+            },
         )
 
     def to_frame(self) -> "pd.DataFrame":

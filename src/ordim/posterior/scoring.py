@@ -36,11 +36,12 @@ def _match(fitted: Responses, source: Any, missing: Any) -> Responses:
     if (
         isinstance(source, Responses)
         and (source.items, source.categories) == (fitted.items, fitted.categories)
+        and source.edges == fitted.edges
         and missing is None
     ):
         return source
     missing = fitted.missing if missing is None else missing
-    matched = read_like(source, fitted.items, fitted.categories, missing)
+    matched = read_like(source, fitted.items, fitted.categories, missing, edges=fitted.edges)
     for warning in matched.warnings:
         warnings.warn(warning, stacklevel=4)
     return matched

@@ -12,7 +12,7 @@ import ordim
 from ordim.model.estimate import Estimate, flatten, unflatten
 from ordim.model.responses import Responses
 
-FORMAT = 1
+FORMAT = 2
 FILE_NAME = "fit.npz"
 
 _DAMAGE = (ValueError, LookupError, TypeError, RuntimeError, EOFError, OSError, zipfile.BadZipFile)
@@ -44,6 +44,7 @@ def write(
         "ids": [_plain_id(each) for each in ids] if ids is not None and listed else None,
         "id_name": responses.id_name,
         "texts": responses.texts,
+        "edges": dict(responses.edges),
     }
     arrays["header"] = np.array(json.dumps(header, default=plain).encode())
     folder.mkdir(parents=True, exist_ok=True)
@@ -102,6 +103,7 @@ def _rebuild(
         ids=ids,
         id_name=header.get("id_name", "id"),
         texts=tuple(header.get("texts", ())),
+        edges={item: tuple(edges) for item, edges in header.get("edges", {}).items()},
     )
     estimate = unflatten(header["estimate"], arrays)
     (n, q), k = responses.shape, estimate.n_dimensions

@@ -38,7 +38,9 @@ def test_named_items_come_in_the_order_given(table):
 
 
 def test_a_fit_gives_its_items_their_names(table):
-    assert roles(judge_like(table, ["q1", "Q7"], [(1, 2, 3)] * 2, ()))[:3] == [
+    assert roles(judge_like(table, ["q1", "Q7"], [(1, 2, 3)] * 2, parse_declared(None, None)))[
+        :3
+    ] == [
         ("q1", Role.ITEM, "an item of the fit"),
         ("Q7", Role.ITEM, "an item of the fit, with no column"),
         ("id", Role.IGNORED, "not among the items named"),

@@ -154,8 +154,10 @@ def test_dont_know_is_missing_unless_listed():
 
 
 def test_numbered_dont_know_is_not_the_top_category():
-    with pytest.raises(ValueError, match="missing="):
-        read_responses(CLEAN.astype(object).fillna("6 - Don't know"))
+    coded = CLEAN.astype(object).fillna("6 - Don't know")
+    assert_reads_as(read_responses(coded), CLEAN)
+    assert "missing=[6]" in read_responses(coded).warnings[0]
+    assert not read_responses(coded, missing="6 - Don't know").warnings
 
 
 @pytest.mark.parametrize("items", [None, "*"])

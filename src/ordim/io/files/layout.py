@@ -12,12 +12,13 @@ import numpy as np
 from ordim.io.files.text import Row
 from ordim.io.options import listing
 from ordim.io.table import Table, columns_from_rows, default_names
-from ordim.io.values.cells import Value, Word, fold, parse, parse_all, tidy
-from ordim.io.values.words import is_known
+from ordim.io.values.cells import Value, Word, code_and_label, fold, parse, parse_heading, tidy
+from ordim.io.values.words import is_known, is_symbol
 
 SAMPLE_ROWS = 200
 _PLACEHOLDERS = {"", "response", "open ended response"}  # SurveyMonkey's second row
 _TOTAL = re.compile(r"\s*((grand )?totals?|sum|mean):?\s*", re.IGNORECASE)
+_FIXED_WIDTH = " If the file has fixed-width columns, with no separator, save it as CSV."
 
 
 def fill_table(table: Table, rows: Iterable[Row]) -> None:
@@ -58,7 +59,7 @@ def _filled(row: Sequence[str]) -> int:
 
 def _first_respondent(rows: list[list[str]]) -> int:
     """Headers are the leading rows with rare words in columns that otherwise hold answers."""
-    parsed = [[parse(cell) for cell in row] for row in rows]
+    parsed = [[parse_heading(cell) for cell in row] for row in rows]
     rows_with = Counter(value for row in set(map(tuple, parsed)) for value in set(row))
     later = list(zip_longest(*parsed[len(parsed) // 2 :]))
     seen_later = set(chain(*later))
@@ -67,7 +68,7 @@ def _first_respondent(rows: list[list[str]]) -> int:
         for value, count in rows_with.items()
         # Two header rows may share a name.
         if isinstance(value, Word) and count <= (1 if value in seen_later else 2)
-        if not is_known(value)
+        if not is_known(value) and not is_known(_label_of(value))
     }
     regular = [j for j, column in enumerate(later) if _holds_answers(column, rare_words)]
     if not regular:
@@ -79,13 +80,58 @@ def _first_respondent(rows: list[list[str]]) -> int:
         n_rare = sum(value in rare_words for value in judged)
         # Beside a header, a row with two rare words is one too. By itself it needs more.
         least = 1 if start else len(regular) / 3
-        if n_rare > max(len(judged) / 2, least) or (
-            not start and _numbers_the_columns(row, rows_with)
+        if (
+            n_rare > max(len(judged) / 2, least)
+            or (
+                not start
+                and (
+                    _numbers_the_columns(row, rows_with) or _has_item_numbers(row, later, rows_with)
+                )
+            )
+            or (start == i > 0 and _is_rule(row, parsed[i + 1 :]))
         ):
             start = i + 1
         elif len(judged) - n_rare > max(1, len(regular) / 3):
             break
     return start or next((i for i, row in enumerate(parsed) if set(row) - rare_words - {None}), 0)
+
+
+def _label_of(word: Word) -> Word:
+    return (code_and_label(word.text) or (0, word))[1]
+
+
+def _is_rule(row: list[Value | None], below: list[list[Value | None]]) -> bool:
+    """A row of dashes, as for units or to underline the names, and not a row of no answers."""
+    marks = [value for value in row if value is not None]
+    dashes = {value for value in marks if is_symbol(value) or not str(value).strip("-=:()[] ")}
+    units = [value for value in marks if value not in dashes]
+    if len(marks) < len(row) / 2 or len(units) > len(marks) / 2:
+        return False
+    # A respondent has an ID or a date like others', and dashes where others have some too.
+    used = {value for other in below for value in other}
+    is_unit = [isinstance(v, Word) and v not in used and not re.search(r"\d", v.key) for v in units]
+    return (
+        bool(dashes)
+        and all(is_unit)
+        and (dashes.isdisjoint(used) or (len(marks) == len(row) and _has_id(below)))
+    )
+
+
+def _has_id(rows: list[list[Value | None]]) -> bool:
+    return len(rows) > 10 and any(
+        len(set(cells)) == len(rows) for cells in zip(*rows, strict=False)
+    )
+
+
+def _has_item_numbers(
+    row: list[Value | None], later: list[tuple[Value | None, ...]], rows_with: Counter[Value | None]
+) -> bool:
+    """Whether the row has a different number, and no answer, over each column of few answers."""
+    few = [j for j, cells in enumerate(later[: len(row)]) if len(set(cells)) <= len(cells) / 2]
+    names = [row[j] for j in few if row[j] is not None]
+    strange = [row[j] for j in few if row[j] is not None and row[j] not in later[j]]
+    unseen = [value for value in strange if rows_with[value] == 1 or len(later[0]) >= 25]
+    return len(set(names)) >= 0.9 * len(names) and len(unseen) >= max(3, len(few) / 2)
 
 
 def _holds_answers(column: Iterable[Value | None], rare_words: set[Word]) -> bool:
@@ -106,7 +152,7 @@ def _numbers_the_columns(row: list[Value | None], rows_with: Counter[Value | Non
 
 def _header(headings: list[list[str]], width: int) -> int | None:
     """The first row that tells about as many columns apart as any does."""
-    distinct = [len(set(parse_all(row))) for row in headings]
+    distinct = [len(set(map(parse_heading, row)) - {None}) for row in headings]
     if not headings or (max(distinct) <= 1 and width > 2):
         return None
     return next(i for i, count in enumerate(distinct) if count >= 0.8 * max(distinct))
@@ -125,7 +171,7 @@ def _names(headings: list[list[str]], header: int) -> list[str]:
 def _question_row(rows: list[list[str]], width: int) -> list[str]:
     """Of the extra headers, the first with a wording for most columns, unlike units or JSON."""
     for row in rows:
-        worded = {cell for cell in row if isinstance(parse(cell), Word) and cell[0] != "{"}
+        worded = {cell for cell in row if isinstance(parse_heading(cell), Word) and cell[0] != "{"}
         if len(row) == width and len(worded) > width / 2:
             return row
     return []
@@ -161,6 +207,7 @@ def _respondents(
                 f"Line {line} has {len(cells)} fields where there are {width} columns, so its "
                 "answers cannot be matched to items. Look there for a lost or extra separator, "
                 "a stray quotation mark or a line that was cut short."
+                + (_FIXED_WIDTH if any(re.search(r"\d{6}", cell) for cell in cells) else "")
             )
 
 
@@ -172,5 +219,5 @@ def _is_total(cells: list[str]) -> bool:
 
 def _is_remark(cells: list[str]) -> bool:
     """A line of prose, and not answers with another separator."""
-    is_text = len(cells) == 1 and isinstance(parse(cells[0]), Word)
+    is_text = len(cells) == 1 and isinstance(parse_heading(cells[0]), Word)
     return is_text and not re.search(r"\d[,;\t|]\d", cells[0])

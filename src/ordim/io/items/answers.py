@@ -3,46 +3,67 @@
 from collections import Counter
 from collections.abc import Iterable, Sequence
 
-from ordim.io.declared import GivenScales, given_scale
+from ordim.io.declared import Declared, GivenScales, given_scale
 from ordim.io.items.verdicts import ColumnVerdict
 from ordim.io.options import listing, option
 from ordim.io.table import Column
-from ordim.io.values.cells import Value, Word, in_order
-from ordim.io.values.words import BLANKS, NON_ANSWERS, is_among, known_order
+from ordim.io.values.cells import Value, Word, in_order, label
+from ordim.io.values.words import is_blank, is_non_answer, is_symbol, known_order, may_be_no_answer
 
 
 def answers_only(column: Column, missing: Sequence[Value], scales: GivenScales) -> Column:
     """The column without what the user, a program or a respondent marked as no answer."""
     listed = {value for scale in scales for value in scale}
+    # One mark, such as *, stands for no answer. Several may be a scale, as stars are.
+    marks = [value for value in column.counts if is_symbol(value) and not is_blank(value)]
+    customary = {
+        *marks[: len(marks) == 1 or (not column.is_worded) * len(marks)],
+        *_beyond_scale(column),
+    }
     unwanted = set()
     for value in [*column.counts, *column.order, *column.labels]:
         meanings = {value, column.labels.get(value, value)}
-        customary = any(is_among(word, BLANKS) or is_among(word, NON_ANSWERS) for word in meanings)
-        if not meanings.isdisjoint(missing) or (customary and meanings.isdisjoint(listed)):
+        no_answer = value in customary or any(is_blank(m) or is_non_answer(m) for m in meanings)
+        if not meanings.isdisjoint(missing) or (no_answer and meanings.isdisjoint(listed)):
             unwanted.add(value)
     return _labels_or_codes(column.without(unwanted), scales)
 
 
 def describe_missing(
-    items: Iterable[ColumnVerdict], missing: Sequence[Value]
+    items: Iterable[ColumnVerdict], declared: Declared
 ) -> tuple[list[str], list[str]]:
     """Notes of what was read as missing, and warnings of what the user had not declared so."""
     removed: Counter[Value] = Counter()
+    guessed: dict[Value, Value] = {}
     for item in items:
-        saved = item.saved
-        for before, after in dict(zip(saved.values, item.answers.values, strict=True)).items():
-            if before is not None and after is None and saved.counts[before]:
-                removed[saved.labels.get(before, before)] += saved.counts[before]
+        saved, missing = item.saved, declared.of(item.name)[0]
+        for value in item.no_answers:
+            meaning = saved.labels.get(value, value)
+            removed[meaning] += saved.counts[value]
+            if not ({value, meaning} & set(missing) or is_blank(meaning) or is_symbol(meaning)):
+                guessed[meaning] = value
     notes, warnings = [], []
     if removed:
         parts = [f"{value!r} ({count:,})" for value, count in removed.most_common(10)]
         notes.append(f"Read as missing, with the number of cells: {', '.join(parts)}.")
-    if guessed := [v for v in removed if is_among(v, NON_ANSWERS) and v not in missing]:
+    if guessed:
+        codes = [label(value) for value in dict.fromkeys(guessed.values())]
         warnings.append(
-            f"Answers of {listing(guessed)} were read as missing. To give them a place on the "
-            f"scale, use {option('categories')}."
+            f"Answers of {listing(guessed)} were read as missing. Confirm that with "
+            f"{option('missing', codes)}, or give them a place on the scale with "
+            f"{option('categories')}."
         )
     return notes, warnings
+
+
+def _beyond_scale(column: Column) -> list[Value]:
+    """Codes at either end, labelled as "No opinion" is. In the middle, that is an answer."""
+    unsure = [code for code, text in column.labels.items() if may_be_no_answer(text)]
+    rest = [
+        v for v in {*column.counts, *column.labels} if not isinstance(v, Word) and v not in unsure
+    ]
+    is_scale = len(rest) > 2  # "Yes, No, Not sure" may have an order
+    return [code for code in unsure if is_scale and not min(rest) < code < max(rest)]  # type: ignore[operator]
 
 
 def _labels_or_codes(column: Column, scales: GivenScales) -> Column:
@@ -53,6 +74,6 @@ def _labels_or_codes(column: Column, scales: GivenScales) -> Column:
     if given_scale(worded, [scale for scale in scales if isinstance(scale[0], Word)]):
         return worded
     by_code = [column.labels.get(code, code) for code in in_order(column.counts)]
-    # Stata's `encode` numbers words by the alphabet.
+    # Stata's `encode` numbers words by the alphabet, and Qualtrics in the order they were added.
     scrambled = known_order(by_code) not in (None, by_code, by_code[::-1])
     return worded if scrambled and not given_scale(column, scales) else column

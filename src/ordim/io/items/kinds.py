@@ -10,10 +10,15 @@ from ordim.model.responses import MAX_CATEGORIES
 
 EMPTY = "no answers"
 CONSTANT = "constant"
-AN_ID = "an ID"
+AN_ID, A_COUNT = "an ID", "a frequency or weight"
+CONTINUOUS, MANY_VALUES = "continuous", "continuous, or a count"
 _DATE = re.compile(r"\d+[-/.]\d\d?[-/.]\d+(?![.\d])|\d\d?:\d\d|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}")
 _NAMES = {
-    AN_ID: r"(\w+ )?id|id \w+|respondent|participant|subject|case|row( name)?|index|unnamed 0",
+    AN_ID: r"(\w+ )?id|id \w+|respondent|participant|subject|case|row( name)?|index|unnamed 0"
+    r"|pid|person|(respondent|participant|subject|case|person) ?(id|no|nr|num|number|code)"
+    r"|(user|record|response|worker|sub|subj)id",
+    A_COUNT: r"freq|freqs|counts?|(pattern )?frequency|n obs|wt|weights?"
+    r"|anzahl|effectif|frecuencia",
     "an age": r"(\w+ )?age|age \w+( years)?|how old are you|what is your age|birth ?year",
     "a background variable": (
         r"(what is your |\w+ )?(gender|sex)|(fe)?male|educ?|education( level)?|race|ethnicity"
@@ -54,10 +59,10 @@ def kind_by_values(column: Column) -> str | None:
     numbers = {value: count for value, count in counts.items() if value not in words}
     fractions = sum(count for value, count in numbers.items() if not isinstance(value, int))
     if fractions > total / 4 or (fractions and many):
-        return "standardized" if _is_standardized(numbers) else "continuous"
+        return "standardized" if _is_standardized(numbers) else CONTINUOUS
     if unique:
         return AN_ID
-    return "continuous, or a count" if many else None
+    return MANY_VALUES if many else None
 
 
 def _is_standardized(counts: dict[float, int]) -> bool:

@@ -1,64 +1,211 @@
-"""Which columns are no items, and why.
-
-Items come in batteries: several columns on one scale, often with numbered names.
-"""
+"""Which columns are no items, and why: by values, by name, by scale, and by how they relate."""
 
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 
-from ordim.io.declared import GivenScales, given_scale
-from ordim.io.items.kinds import CONSTANT, EMPTY, kind_by_name, kind_by_values
-from ordim.io.options import listing, option
+import numpy as np
+
+from ordim.io.declared import GivenScales
+from ordim.io.evidence.order import supported_order
+from ordim.io.evidence.patterns import rankings, sums
+from ordim.io.evidence.sample import positions
+from ordim.io.items.batteries import (
+    BATTERY,
+    LONGEST_USUAL_SCALE,
+    by_scale,
+    family,
+    is_usual_scale,
+    main_values,
+    outside_batteries,
+    stem,
+    unnumbered,
+)
+from ordim.io.items.kinds import MANY_VALUES, kind_by_name, kind_by_values
+from ordim.io.items.relations import Relations
+from ordim.io.options import listing
 from ordim.io.table import Column
-from ordim.io.values.cells import Value, Word
-from ordim.io.values.runs import main_run
-from ordim.io.values.words import nearest_scale
-from ordim.model.responses import MAX_CATEGORIES
+from ordim.io.values.cells import Value, Word, in_order
+from ordim.io.values.words import known_order, likely_order
 
-BATTERY = 3  # the fewest columns that make one
-LONGEST_USUAL_SCALE = 11  # 0 to 10
-
-Reasons = dict[Column, str]
+MOST_EXAMINED = 1500  # columns, as the work grows with their square
+OFF_SCALE, NOT_GIVEN = "not on the items' scale", "not on the scale given"
+UNKNOWN_WORDS, SLIDER = "words in an unknown order", "a slider, perhaps"
+TICK_BOX = "a tick box"
 
 
-def columns_to_leave_out(columns: Sequence[Column], scales: GivenScales) -> Reasons:
-    """Each column that is no item, and why. `scales` are the categories that the user gave."""
-    reasons = {}
+@dataclass
+class Picking:
+    left_out: dict[Column, str] = field(default_factory=dict)  # with the reason
+    doubted: set[Column] = field(default_factory=set)  # those of them that could be items
+    odd: dict[Column, str] = field(default_factory=dict)  # items, with what speaks against them
+
+
+def pick(columns: Sequence[Column], scales: GivenScales) -> Picking:
+    """`scales` are the categories that the user gave."""
+    on_scale = {c for c in columns if any(_share_on(c, scale) > 0.5 for scale in scales)}
+    picking, ordinal = Picking(), []
     for j, column in enumerate(columns):
-        on_scale = any(_share_on(column, scale) > 0.5 for scale in scales)
-        by_values = None if on_scale and len(column.counts) > 1 else kind_by_values(column)
-        by_name = kind_by_name(column.name)
-        if reason := (by_name if by_name and not _is_inside_battery(columns, j) else by_values):
-            reasons[column] = reason
-        elif scales and not on_scale:
-            reasons[column] = "not on the scale given"
+        by_values = (
+            None if column in on_scale and len(column.counts) > 1 else kind_by_values(column)
+        )
+        by_name = None if _is_inside_battery(columns, j) else kind_by_name(column.name)
+        if reason := by_name or by_values:
+            picking.left_out[column] = reason
+        if not by_values:
+            ordinal.append(column)
+    _doubt_sliders(picking)
+    values = _answers(ordinal) if 1 < len(ordinal) <= MOST_EXAMINED else None
+    if values is not None:
+        derived = _derived(ordinal, values)
+        picking.left_out |= {ordinal[j]: reason for j, reason in derived.items()}
+        rest = [j for j in range(len(ordinal)) if j not in derived]
+        ordinal, values = [ordinal[j] for j in rest], values[:, rest]
+    _guess([c for c in ordinal if c not in picking.left_out], on_scale, scales, picking)
+    kept = np.array([column not in picking.left_out for column in ordinal])
+    if values is not None and kept.any():
+        _revise(Relations(ordinal, values, kept), on_scale, scales, picking)
+    items = [column for column in columns if column not in picking.left_out]
+    for column in unnumbered(items):
+        picking.odd.setdefault(column, "not numbered like the rest")
+    return picking
+
+
+def _guess(
+    columns: list[Column], on_scale: set[Column], scales: GivenScales, picking: Picking
+) -> None:
+    boxes = [c for c in columns if len(c.counts) == 2 and re.search(r"___\w+$|\(choice=", c.name)]
+    if len(columns) - len(boxes) >= BATTERY:  # as REDCap names them
+        picking.left_out |= dict.fromkeys(boxes, TICK_BOX)
+        picking.doubted |= set(boxes)
+    columns = [column for column in columns if column not in picking.left_out]
+    off_scale = [column for column in columns if scales and column not in on_scale]
     # Words that the user has ordered mark an item by themselves, as numbers do not.
-    candidates = [c for c in columns if c not in reasons and not (scales and c.is_worded)]
-    return reasons | _outside_batteries(candidates)
+    candidates = [c for c in columns if not scales or (c in on_scale and not c.is_worded)]
+    picking.left_out |= dict.fromkeys(off_scale, NOT_GIVEN)
+    picking.left_out |= dict.fromkeys(outside_batteries(candidates), OFF_SCALE)
 
 
-def uninformative_items(columns: Sequence[Column], scales: GivenScales) -> Reasons:
-    """Of columns given as items, those that say nothing. One that is not ordinal is an error."""
-    reasons = {}
+def _revise(
+    relations: Relations, on_scale: set[Column], scales: GivenScales, picking: Picking
+) -> None:
+    # A list of words says how to read those words. A list of numbers also picks the columns.
+    exclusive = any(not isinstance(scale[0], Word) for scale in scales)
+    for j, column in enumerate(relations.columns):
+        reason = picking.left_out.get(column)
+        if reason is None:
+            if column.is_worded and column in on_scale:
+                continue
+            if fault := relations.fault(j):
+                picking.left_out[column] = fault
+                picking.doubted.add(column)
+            elif relations.is_unrelated(j):
+                picking.odd[column] = "unrelated to every other item"
+        elif reason != TICK_BOX and len(relations.scales[j]) <= LONGEST_USUAL_SCALE:
+            by_name = reason not in (OFF_SCALE, NOT_GIVEN)
+            is_item, could_be = (_despite_name if by_name else _despite_scale)(relations, j)
+            unordered = column.is_worded and not (column in on_scale or is_usual_scale(column))
+            if is_item and not unordered and not (exclusive and column not in on_scale):
+                del picking.left_out[column]
+                if by_name and not relations.is_named_like_items(j) and not stem(column.name):
+                    picking.odd[column] = f"named like {reason}"
+            elif is_item or could_be:
+                picking.doubted.add(column)
+                picking.left_out[column] = UNKNOWN_WORDS if unordered and not by_name else reason
+
+
+def _despite_name(relations: Relations, j: int) -> tuple[bool, bool]:
+    """Whether a column named as background is an item, and whether it could be."""
+    kin, size = relations.kin(j), len(relations.scales[j])
+    on_scale = relations.groups[j] is relations.groups[relations.core[0]]
+    same = relations.scales[j] == relations.usual_scale
+    if relations.families[j] and len(kin) >= 2:  # ID_1 to ID_4, for identification
+        is_battery = relations.is_coherent(j) and (on_scale or len(kin) >= BATTERY)
+        untold = on_scale and len(kin) >= BATTERY and not relations.has_power
+        return is_battery or untold, on_scale or len(kin) >= BATTERY
+    related = on_scale and (same or size > 2) and relations.is_related(j)
+    return related and (same or not relations.names_tell), related or (
+        same and not relations.is_weak(j)
+    )
+
+
+def _despite_scale(relations: Relations, j: int) -> tuple[bool, bool]:
+    """Whether a column on a scale of its own is an item, and whether it could be."""
+    kin, size = relations.kin(j), len(relations.scales[j])
+    numbered = relations.families[j] is not None
+    if len(kin) >= BATTERY and (numbered or size > 2):
+        coherent = relations.is_coherent(j)
+        return coherent and not relations.is_weak(
+            j
+        ), coherent or numbered or not relations.has_power
+    as_long = size == len(relations.usual_scale) and not relations.columns[j].is_worded
+    if relations.is_named_like_items(j):
+        return (as_long and not relations.is_weak(j)) or relations.is_related(j), True
+    if size == 2 and not as_long:
+        return False, numbered and len(kin) > 1 and relations.is_coherent(j)
+    related = relations.is_related(j) or (len(kin) > 1 and relations.is_coherent(j))
+    related &= len(kin) > 1 or is_usual_scale(relations.columns[j])
+    return related and as_long and (numbered or not relations.names_tell), related
+
+
+def _answers(columns: list[Column]) -> np.ndarray:
+    """A sample of the answers as numbers, with NaN for codes that stand apart."""
+    orders: dict[Column, Sequence[Value]] = {}
+    for group in by_scale([column for column in columns if column.is_worded]):
+        words = frozenset().union(*map(main_values, group))
+        order = known_order(words) or supported_order(group, likely_order(words))
+        orders |= {c: c.order or order or likely_order(words) for c in group}
     for column in columns:
-        reason = kind_by_values(column)
-        if reason in (EMPTY, CONSTANT):
-            reasons[column] = reason
-        elif reason and (column.overflows or not given_scale(column, scales)):
-            raise ValueError(
-                f"Column {column.name!r} is not an ordinal item: it looks like data of another "
-                f"kind ({reason}), with values {listing(column.counts, 4)}. Give the raw answers, "
-                f"or leave it out of {option('items')}. If it is a scale of up to "
-                f"{MAX_CATEGORIES} points, list them with {option('categories')}."
+        if column not in orders:
+            numbers = [value for value in column.counts if not isinstance(value, Word)]
+            main = main_values(column)
+            # Unlike a code for no answer, a rare sum lies not far from the rest.
+            orders[column] = in_order(
+                v for v in numbers if v in main or min(main) <= v <= max(main) + len(main) // 2
             )
-    return reasons
+    codes = positions(columns, [orders[column][:127] for column in columns])
+    values = np.empty(codes.shape)
+    for j, column in enumerate(columns):
+        scores = range(len(orders[column])) if column.is_worded else orders[column]
+        values[:, j] = np.array([*scores, np.nan])[codes[:, j]]
+    return values
 
 
-def unnumbered(columns: Sequence[Column]) -> list[Column]:
-    """The few columns with no number in their name, among many that have one."""
-    plain = [column for column in columns if _stem(column.name) is None]
-    return plain if len(plain) < min(BATTERY, len(columns) / 3) else []
+def _derived(columns: list[Column], values: np.ndarray) -> dict[int, str]:
+    numeric = [j for j, column in enumerate(columns) if not column.is_worded]
+    found = {numeric[j]: "a ranking or display order" for j in rankings(values[:, numeric])}
+    # A score has at least as many values as its items, and a name that fewer share.
+    series = Counter(family(column.name) for column in columns)
+    sizes = Counter(len(column.counts) for column in columns)
+    usual = sizes.most_common(1)[0][0]
+    rest = [j for j in range(len(columns)) if j not in found]
+
+    def lateness(i: int) -> tuple[int, bool]:
+        name = family(columns[rest[i]].name)
+        return max(len(columns[rest[i]].counts), usual), name is None or series[name] <= BATTERY
+
+    for i, terms in sums(values[:, rest], sorted(range(len(rest)), key=lateness)).items():
+        if len(columns[rest[i]].counts) == 2 and all(
+            family(columns[rest[k]].name) == family(columns[rest[i]].name)
+            and len(columns[rest[k]].counts) == 2
+            for k in terms
+        ):
+            continue  # the last of some tick boxes, or the step of a Guttman scale
+        found[rest[i]] = f"a score from {listing([columns[rest[k]].name for k in terms], 2)}"
+    return found
+
+
+def _doubt_sliders(picking: Picking) -> None:
+    """Numbered columns of whole numbers from 0 to 100."""
+    series: dict[str | None, list[Column]] = {}
+    for column, reason in picking.left_out.items():
+        if reason == MANY_VALUES and all(v in range(101) for v in column.counts):
+            series.setdefault(family(column.name), []).append(column)
+    for name, columns in series.items():
+        if name and len(columns) >= BATTERY:
+            picking.left_out |= dict.fromkeys(columns, SLIDER)
+            picking.doubted |= set(columns)
 
 
 def _is_inside_battery(columns: Sequence[Column], j: int) -> bool:
@@ -66,7 +213,7 @@ def _is_inside_battery(columns: Sequence[Column], j: int) -> bool:
     neighbours = [*columns[max(j - 1, 0) : j], *columns[j + 1 : j + 2]]
     alike = [
         other.counts.keys() == columns[j].counts.keys()
-        and not (kind_by_name(other.name) or _stem(other.name))
+        and not (kind_by_name(other.name) or stem(other.name))
         for other in neighbours
     ]
     return len(columns[j].counts) > 2 and alike == [True, True]
@@ -79,77 +226,3 @@ def _share_on(column: Column, scale: Sequence[Value]) -> float:
         if found := [count for value, count in counts.items() if value in scale]:
             shares += [sum(found) / counts.total(), len(found) / len(counts)]
     return max(shares)
-
-
-def _outside_batteries(columns: list[Column]) -> Reasons:
-    groups = _by_scale(columns)
-    largest = max(map(len, groups), default=0)
-    batteries = [group for group in groups if len(group) >= min(BATTERY, largest)]
-    stems = Counter(_stem(column.name) for group in batteries for column in group)
-    reasons = {}
-    for group in groups:
-        longest = max(len(_main_values(column)) for column in group)
-        plain = unnumbered(group)
-        for column in group:
-            stem = _stem(column.name)
-            if column in plain:
-                belongs = len(group) >= largest / 4 and len(_main_values(column)) >= longest - 1
-            elif len(group) == largest:
-                belongs = largest > 1 or _is_usual_scale(column)
-            elif stem is None:
-                belongs = _is_usual_scale(column) and len(group) >= max(BATTERY, largest / 4)
-            else:
-                belongs = _is_usual_scale(column) and (len(group) >= BATTERY or stems[stem] >= 2)
-            if not belongs:
-                reasons[column] = "not on the items' scale"
-    return reasons
-
-
-def _stem(name: str) -> str | None:
-    """What precedes a name's last number: Q5_ in Q5_12r."""
-    numbered = re.fullmatch(r"(.*?)\d+\D*", name)
-    return numbered[1].lower() if numbered else None
-
-
-def _is_usual_scale(column: Column) -> bool:
-    used = _main_values(column)
-    if column.is_worded:
-        return bool(column.order) or nearest_scale(used) is not None
-    return len(used) <= LONGEST_USUAL_SCALE and min(used) <= LONGEST_USUAL_SCALE
-
-
-def _main_values(column: Column) -> frozenset:
-    """The column's scale: its words or its run of numbers, whichever it mostly holds."""
-    if column.is_worded:
-        return frozenset(value for value in column.counts if isinstance(value, Word))
-    whole = Counter({value: n for value, n in column.counts.items() if isinstance(value, int)})
-    return frozenset(main_run(whole) or [v for v in column.counts if not isinstance(v, Word)])
-
-
-def _by_scale(columns: list[Column]) -> list[list[Column]]:
-    """Group the columns around the commonest set of answers, then the next commonest, and so on."""
-    scales_used = {column: _main_values(column) for column in columns}
-    groups = []
-    while scales_used:
-        votes = Counter(scales_used.values())
-        scale = max(votes, key=lambda used: (votes[used], len(used)))
-        groups.append(
-            [column for column, used in scales_used.items() if _fits(column, used, scale)]
-        )
-        for column in groups[-1]:
-            del scales_used[column]
-    return groups
-
-
-def _fits(column: Column, used: frozenset, scale: frozenset) -> bool:
-    """Whether the column is on the scale, but for categories that few or none chose."""
-    if not used & scale:
-        return False
-    if column.is_worded:
-        same_words = nearest_scale(used) is not None and nearest_scale(used) == nearest_scale(scale)
-        return same_words or 2 * len(used & scale) > len(used)
-    answers = sum(column.counts[value] for value in used)
-    inside = sum(column.counts[value] for value in used & scale)
-    shorter = len(used) <= len(scale) / 2 and min(used) <= 1
-    longer = len(used) > len(scale) + 1
-    return inside >= 0.8 * answers and not shorter and not longer

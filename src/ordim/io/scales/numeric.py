@@ -1,48 +1,117 @@
 """The categories of items with numeric codes, and the codes that may be no answer."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
+from itertools import pairwise
 from statistics import median
 
 from ordim.io.options import listing, option
 from ordim.io.table import Column
-from ordim.io.values.cells import may_be_no_answer
+from ordim.io.values.cells import Value
 from ordim.io.values.runs import main_run, split_runs, usual_step
+from ordim.io.values.words import may_be_no_answer
 
 WELL_USED = 10  # answers: with this many expected, a category is not empty by chance
 RARE = 1 / 20  # an outer code's answers over its neighbour's
+FOR_NO_ANSWER = {0, 7, 8, 9}
 
 Span = tuple[int, int]
 
 
-def numeric_categories(columns: Sequence[Column]) -> dict[Column, list[int]]:
-    """Each item's scale, with the categories that nobody chose. All codes are whole numbers."""
+def numeric_categories(
+    columns: Sequence[Column],
+) -> tuple[dict[Column, list[int]], list[str], list[str]]:
+    """Each item's scale, with the categories that nobody chose. Then problems, and warnings."""
+    found, warnings = _renumbered(columns)
+    whole = {
+        c: _without(c, [v for v in c.counts if not isinstance(v, int)])
+        for c in columns
+        if c not in found
+    }
+    outlying, problems = _outlying_codes([column for column in whole.values() if column.counts])
+    clean = {c: _without(own, outlying[own]) for c, own in whole.items() if own.counts}
+    scales = _even_scales(list(clean.values()))
+    return (
+        {c: found.get(c) or (scales[clean[c]] if c in clean else []) for c in columns},
+        problems,
+        warnings,
+    )
+
+
+def _without(column: Column, values: Collection[Value]) -> Column:
+    return column.without(values) if values else column
+
+
+def _pooled(columns: Sequence[Column]) -> Counter[int]:
     pooled: Counter[int] = Counter()
     for column in columns:
         pooled.update(column.counts)
-    _refuse_outlying_codes(columns, pooled)
+    return pooled
+
+
+def _renumbered(columns: Sequence[Column]) -> tuple[dict[Column, list[int]], list[str]]:
+    """Items with as many codes as most, but uneven ones, as Qualtrics leaves after an edit."""
+    common = Counter(frozenset(column.counts) for column in columns).most_common(1)
+    usual = common[0][0] if common else frozenset()
+    found = {}
+    for column in columns:
+        codes = sorted(column.counts) if all(isinstance(v, int) for v in column.counts) else []
+        own = set(codes) - usual
+        is_uneven = len(codes) == len(usual) > 2 and len({b - a for a, b in pairwise(codes)}) > 1
+        if is_uneven and own and not own <= FOR_NO_ANSWER and min(codes) >= 0 and max(codes) < 77:
+            found[column] = codes
+    return found, [
+        f"The codes of {listing([column.name for column in found])} are uneven, as in "
+        f"{listing(codes, 11)}, and were read as the {len(usual)} categories of the other items. "
+        f"If one means no answer, add {option('missing')}."
+        for codes in list(found.values())[:1]
+    ]
+
+
+def _even_scales(columns: Sequence[Column]) -> dict[Column, list[int]]:
+    pooled = _pooled(columns)
     step = usual_step(pooled)
     no_middle = -1 in pooled and 1 in pooled and 0 not in pooled
     scales = {}
     for column, (low, high) in _shared_spans(columns, step).items():
         scales[column] = [code for code in range(low, high + 1, step) if code or not no_middle]
+    return _offered(scales, pooled)
+
+
+def _offered(scales: dict[Column, list[int]], pooled: Counter[int]) -> dict[Column, list[int]]:
+    """Without an inner code that the labels skip, or that a battery skips and other items use."""
+    batteries: dict[frozenset[int], list[Column]] = {}
+    for column in scales:
+        batteries.setdefault(frozenset(column.counts), []).append(column)
+    for columns in batteries.values():
+        counts = _pooled(columns)
+        for column in columns:
+            scale, named = scales[column], column.labels
+            skipped = [
+                code
+                for below, code, above in zip(scale, scale[1:], scale[2:], strict=False)
+                if not counts[code] and code not in named
+                if min(counts[below], counts[above]) >= 3 * WELL_USED and len(columns) >= 3
+                if pooled[code] or (below in named and above in named)
+            ]
+            scales[column] = [code for code in scale if code not in skipped]
     return scales
 
 
-def _refuse_outlying_codes(columns: Sequence[Column], pooled: Counter[int]) -> None:
-    runs = split_runs(pooled)
+def _outlying_codes(columns: Sequence[Column]) -> tuple[dict[Column, set[int]], list[str]]:
+    runs = split_runs(_pooled(columns))
     outlying = {c: set(c.counts) - set(main_run(c.counts, runs)) for c in columns}
     affected = [column for column in columns if outlying[column]]
     if not affected:
-        return
+        return outlying, []
     codes, first = sorted(set().union(*outlying.values())), affected[0]
     scale = main_run(first.counts, runs)
-    raise ValueError(
+    return outlying, [
         f"Some codes stand apart from the answers {scale[0]} to {scale[-1]}: {listing(codes)} "
         f"(first in {first.locate(min(outlying[first]))}; in {len(affected)} of the items). "
         f"If they mean no answer, add {option('missing', codes)}. If they are answers, list the "
         f"whole scale with {option('categories')}."
-    )
+    ]
 
 
 def _shared_spans(columns: Sequence[Column], step: int) -> dict[Column, Span]:

@@ -14,11 +14,21 @@ import numpy as np
 from ordim.model.responses import Label
 
 _NUMBER = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)(e[+-]?\d{1,2})?", re.IGNORECASE)
-# "1 - Never", "1 (never)" or "Never (1)", but not "1-2 days".
-_CODE_AND_LABEL = re.compile(r"([+-]?\d+) ?[-–=:.()] ?[^\W\d_]\D*|[^\W\d_]\D*\(([+-]?\d+)\)")
-_NO_ANSWER = re.compile(
-    r"\bn/a\b|(n't|not) know|unsure|not sure|no (opinion|answer)|not appl|refus|prefer not|missing"
-)
+# A label opens with a letter, so "1-2 days" has no code, and holds no year, as a date does.
+_LABEL = r"(?P<label>[^\W\d_](?:\D*|(?=.* )(?!.*\d{4}).*))"
+_CODE = r"(?P<code>[+-]?\d{1,4})"
+_CODE_AND_LABEL = [
+    re.compile(form)
+    for form in (
+        rf"{_CODE} ?[-–—=:.,()|/_] ?{_LABEL}",  # 1 - Never, 1 (never)
+        rf"[(\[]{_CODE}[)\]] ?[-–=:]? ?{_LABEL}",  # (1) Never
+        rf"{_CODE} ?= ?(?P<label>.+)",  # 1 = 2-3 days
+        rf"{_LABEL}[(\[]{_CODE}[)\]]",  # Never (1)
+        rf"{_LABEL}(?: ?= ?|: | [-–] ){_CODE}",  # Never = 1
+        rf"{_CODE} (?![a-z]|[A-Z]{{1,3}}$){_LABEL}",  # 1 Never, but not 1 hour or 5 PM
+    )
+]
+LONGEST_LABEL = 200
 _INVISIBLE = re.compile("[\0\x1a\u200b-\u200f\ufeff]")
 
 
@@ -66,8 +76,22 @@ def label(value: Value) -> Label:
     return value.text if isinstance(value, Word) else value
 
 
-def may_be_no_answer(value: Value | None) -> bool:
-    return isinstance(value, Word) and bool(_NO_ANSWER.search(value.key))
+def code_and_label(cell: Any) -> tuple[int, Word] | None:
+    """The parts of a cell such as "3 - Often", which `parse` reads as its code."""
+    if not isinstance(cell, str) or len(cell) > LONGEST_LABEL:
+        return None
+    plain = unicodedata.normalize("NFKC", tidy(cell)).replace("−", "-")
+    for form in _CODE_AND_LABEL:
+        if parts := form.fullmatch(plain):
+            text = parts["label"].strip()
+            text = text if "(" in text else text.removesuffix(")")
+            return int(parts["code"]), Word(fold(text), text)
+    return None
+
+
+def parse_heading(cell: str) -> Value | None:
+    """Among headings, "3. I like tea" is text, and not the answer 3."""
+    return Word(fold(cell), tidy(cell)) if code_and_label(cell) else parse(cell)
 
 
 def in_order(values: Iterable[Value]) -> list[Value]:
@@ -79,12 +103,11 @@ def in_order(values: Iterable[Value]) -> list[Value]:
 def _parse_text(cell: str) -> Value | None:
     text = tidy(cell)
     plain = unicodedata.normalize("NFKC", text).replace("−", "-")
-    if _NUMBER.fullmatch(plain) and len(plain) < 100:
+    if len(plain) < 100 and _NUMBER.fullmatch(plain):
         return _whole(float(plain.replace(",", ".")))
-    word = Word(fold(text), text)
-    if (coded := _CODE_AND_LABEL.fullmatch(plain)) and not may_be_no_answer(word):
-        return int(coded[1] or coded[2])
-    return word if text else None
+    if coded := code_and_label(text):
+        return coded[0]
+    return Word(fold(text), text) if text else None
 
 
 def _whole(number: float) -> float:

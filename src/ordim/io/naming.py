@@ -25,16 +25,18 @@ class _Names:
         return self._exact.get(tidy(name), alike[0] if len(alike) == 1 else None)
 
 
-def named_columns(items: Any, names: Sequence[str]) -> list[int]:
+def named_columns(items: Any, names: Sequence[str], keyword: str = "items") -> list[int]:
     """The positions of the items, in the order given and each once."""
     index = _Names(names)
     if isinstance(items, str):
         items = [items] if index.find(items) is not None else split_list(items)
     elif not isinstance(items, Iterable):
-        raise ValueError(f"items must be a string such as 'A1:O5' or a list of names: {items!r}.")
+        raise ValueError(
+            f"{keyword} must be a string such as 'A1:O5' or a list of names: {items!r}."
+        )
     chosen = [j for part in items for j in _matches(part, index)]
     if not chosen:
-        raise ValueError(f"{option('items')} names no column. The columns are {listing(names)}.")
+        raise ValueError(f"{option(keyword)} names no column. The columns are {listing(names)}.")
     return list(dict.fromkeys(chosen))
 
 

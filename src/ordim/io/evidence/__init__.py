@@ -1,0 +1,1 @@
+"""What the answers themselves show about columns and categories, whatever their names."""

@@ -1,0 +1,234 @@
+"""The order of categories that the other answers support.
+
+Those who choose a higher category should stand higher on the items that go with it. Where they do
+not, the codes are out of order, or have no order at all.
+"""
+
+from collections.abc import Sequence
+from functools import cache
+from itertools import permutations
+from typing import NamedTuple
+
+import numpy as np
+
+from ordim.io.evidence.sample import correlations, positions, standardized
+from ordim.io.table import Column
+from ordim.io.values.cells import Value
+
+BLOCK = 100  # neighbouring columns that are examined together
+PARTNERS = 5
+LONGEST = 11  # categories
+LEAST_ROWS = 40
+
+
+class Profile(NamedTuple):
+    """For each category, how many chose it and their mean on related items, in SDs."""
+
+    counts: np.ndarray
+    means: np.ndarray
+
+    @property
+    def spread(self) -> float:
+        """A chi-square for the differences between the means."""
+        return float(self.counts @ (self.means - np.average(self.means, weights=self.counts)) ** 2)
+
+    @property
+    def disorder(self) -> float:
+        """The part of `spread` that no rising or falling curve can follow."""
+        return min(
+            float(self.counts @ (means - _rising(means, self.counts)) ** 2)
+            for means in (self.means, -self.means)
+        )
+
+
+class Shared(NamedTuple):
+    order: list[Value]
+    gain: float  # in squared correlations, as a ratio to the given order's
+    profile: Profile
+
+
+def supported_order(columns: Sequence[Column], values: Sequence[Value]) -> list[Value] | None:
+    """The order of a scale that the columns share, or its reverse. None if it does not show."""
+    found = _shared_order(columns, values)
+    return None if found is None else found.order
+
+
+def better_order(columns: Sequence[Column], values: Sequence[Value]) -> list[Value] | None:
+    """The supported order, if the answers clearly contradict the order of `values`."""
+    found = _shared_order(columns, values)
+    if found is None or found.gain < 1.08:
+        return None
+    return found.order if found.profile.disorder > max(20, 0.02 * found.profile.spread) else None
+
+
+def unordered(columns: Sequence[Column], orders: Sequence[Sequence[Value]]) -> list[Column]:
+    """The columns whose own categories are out of order, each in its own way."""
+    usable = [j for j, order in enumerate(orders) if 2 <= len(order) <= LONGEST]
+    found = []
+    for block in np.array_split(np.array(usable, dtype=int), len(usable) // BLOCK + 1):
+        if len(block) < 3:
+            continue
+        codes = positions([columns[j] for j in block], [orders[j] for j in block])
+        if len(codes) < LEAST_ROWS or codes.max() < 2:
+            continue
+        for j, profile in zip(block, _own_profiles(codes), strict=True):
+            if profile and profile.disorder > max(
+                22, 0.025 * profile.counts.sum(), 0.12 * profile.spread
+            ):
+                found.append(columns[j])
+    return found
+
+
+def _shared_order(columns: Sequence[Column], values: Sequence[Value]) -> Shared | None:
+    columns, size = columns[:BLOCK], len(values)
+    if len(columns) < 2 or not 3 <= size <= LONGEST:
+        return None
+    codes = positions(columns, [values] * len(columns))
+    if len(codes) < LEAST_ROWS:
+        return None
+    ranks, gain = _best_ranks(codes, size)
+    scored = _scored(codes, ranks)
+    r, n = correlations(scored)
+    z = standardized(scored)
+    counts, totals = np.zeros(size), np.zeros(size)
+    for j, related in enumerate(np.abs(r) * np.sqrt(n) > 4):
+        if partners := _strongest(np.abs(r[j]) * related):
+            own = _profile(codes[:, j], z[:, partners] @ r[j, partners], size)
+            counts, totals = counts + own.counts, totals + own.counts * own.means
+    profile = Profile(counts, totals / np.maximum(counts, 1))
+    if not counts.any() or profile.spread < 60:
+        return None
+    if np.cov(ranks, np.arange(size))[0, 1] < 0:
+        ranks = -ranks
+    return Shared([values[i] for i in np.argsort(ranks)], gain, profile)
+
+
+def _best_ranks(codes: np.ndarray, size: int) -> tuple[np.ndarray, float]:
+    """The categories' ranks under which close items correlate most, and the gain on the given ones.
+
+    Free scores would not do: some people favour the ends of any scale, and that can outweigh what
+    the items ask.
+    """
+    marks = _indicators(codes, size)
+    q = codes.shape[1]
+    flat = marks.reshape(len(codes), -1)
+    tables = (flat.T @ flat).reshape(q, size, q, size).transpose(0, 2, 1, 3).astype(float)
+    own = tables[np.arange(q), np.arange(q)]
+    variances = np.einsum("jaa->ja", own) + 5
+    strength = np.einsum("jkab,ja,kb->jk", tables**2, 1 / variances, 1 / variances)
+    np.fill_diagonal(strength, -1)
+    first = np.repeat(np.arange(q), min(3, q - 1))
+    second = np.argsort(-strength, axis=1)[:, : min(3, q - 1)].ravel()
+    pairs = tables[first, second]
+
+    def fit(ranks: np.ndarray) -> np.ndarray:
+        products = (ranks[:, :, None] * ranks[:, None, :]).reshape(len(ranks), -1)
+        spreads = products @ own.reshape(q, -1).T + 1e-9
+        covariances = products @ pairs.reshape(len(pairs), -1).T
+        return np.sum(covariances**2 / (spreads[:, first] * spreads[:, second]), axis=1)
+
+    given, moves = np.arange(size), _moves(size)
+    axes = np.linalg.eigh(np.sum(pairs @ pairs.transpose(0, 2, 1), axis=0))[1].T[-3:]
+    starts = [given, *np.argsort(axes / np.sqrt(variances.sum(axis=0)), axis=1)]
+    solutions = []
+    for order in [*starts, *np.random.default_rng(0).permuted([given] * size, axis=1)]:
+        for _ in range(3 * size):
+            best = fit(np.argsort(order[moves], axis=1)).argmax()
+            if not best:
+                break
+            order = order[moves[best]]
+        solutions.append(np.argsort(order))
+    fits = fit(np.array([given, *solutions]))
+    return [given, *solutions][fits.argmax()], float(fits.max() / (fits[0] + 1e-12))
+
+
+@cache
+def _moves(size: int) -> np.ndarray:
+    """No move, and then each way to move one category or to turn a run of them."""
+    same = list(range(size))
+    moves = [same]
+    for i, j in permutations(same, 2):
+        rest = same[:i] + same[i + 1 :]
+        moves.append([*rest[:j], i, *rest[j:]])
+        if i < j < i + size - 1:
+            moves.append(same[:i] + same[i : j + 1][::-1] + same[j + 1 :])
+    return np.array(moves)
+
+
+def _own_profiles(codes: np.ndarray) -> list[Profile | None]:
+    size = int(codes.max()) + 1
+    scored = _scored(codes, np.arange(size))
+    free = _free_scores(codes, size)
+    # Unscored choices say little until each item's categories have scores of their own.
+    if free is not None and _closeness(free) > 1.3 * _closeness(scored):
+        scored = free
+    z = standardized(scored).astype(np.float32)
+    marks = _indicators(codes, size)
+    counts = np.array([np.bincount(column + 1, minlength=size + 1)[1:] for column in codes.T])
+    sums = (marks.reshape(len(codes), -1).T @ z).reshape(len(counts), size, -1)
+    profiles: list[Profile | None] = []
+    for j, table in enumerate(sums / np.sqrt(counts + 3)[:, :, None]):
+        chi_square = np.sum(table**2, axis=0)
+        chi_square[j] = 0
+        partners = _strongest(chi_square * (chi_square > 10 + 1.5 * np.count_nonzero(counts[j])))
+        if not partners:
+            profiles.append(None)
+            continue
+        weights = np.linalg.svd(table[:, partners], full_matrices=False)[2][0]
+        profiles.append(_profile(codes[:, j], z[:, partners] @ weights, size))
+    return profiles
+
+
+def _free_scores(codes: np.ndarray, size: int) -> np.ndarray | None:
+    """The answers on the first axis of a multiple correspondence analysis, if it is no noise."""
+    marks = _indicators(codes, size)
+    n = len(codes)
+    weights = 1 / np.sqrt(np.sum(marks**2, axis=0) / n + np.mean(marks != 0, axis=0) * 0.05 + 5 / n)
+    flat = (marks * weights.astype(np.float32)).reshape(n, -1)
+    burt = flat.T @ flat / n
+    vector = np.random.default_rng(0).normal(size=len(burt)).astype(np.float32)
+    for _ in range(60):
+        vector = burt @ vector
+        vector /= np.linalg.norm(vector) + 1e-30
+    if vector @ burt @ vector < 1.25 * (1 + np.sqrt(len(burt) / n)) ** 2:
+        return None
+    scores = vector.reshape(weights.shape) * weights
+    return np.where(codes < 0, np.nan, scores[np.arange(codes.shape[1]), codes])
+
+
+def _closeness(scored: np.ndarray) -> float:
+    """The items' mean squared correlation with their two closest partners."""
+    r, n = correlations(scored)
+    return float(np.sort(r**2 * (n >= LEAST_ROWS), axis=1)[:, -2:].mean())
+
+
+def _indicators(codes: np.ndarray, size: int) -> np.ndarray:
+    """Row × column × category, centred, and 0 where there is no answer."""
+    marks = (codes[:, :, None] == np.arange(size)).astype(np.float32)
+    given = (codes >= 0)[:, :, None]
+    return (marks - marks.sum(axis=0) / np.maximum(given.sum(axis=0), 1).astype(np.float32)) * given
+
+
+def _scored(codes: np.ndarray, scores: np.ndarray) -> np.ndarray:
+    return np.append(scores, np.nan)[codes]
+
+
+def _strongest(strengths: np.ndarray, most: int = PARTNERS) -> list[int]:
+    return [int(k) for k in np.argsort(-strengths)[:most] if strengths[k] > 0]
+
+
+def _profile(codes: np.ndarray, rest: np.ndarray, size: int) -> Profile:
+    given = codes >= 0
+    rest = standardized(rest[given, None])[:, 0]
+    counts = np.bincount(codes[given], minlength=size)
+    return Profile(counts, np.bincount(codes[given], rest, size) / np.maximum(counts, 1))
+
+
+def _rising(means: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """Isotonic regression by its min-max formula, as SciPy's would double the time to start."""
+    weights, totals = (np.append(0, np.cumsum(x)) for x in (counts + 1e-9, counts * means))
+    size = len(means)
+    pooled = (totals[None, 1:] - totals[:-1, None]) / (
+        np.abs(weights[None, 1:] - weights[:-1, None]) + 1e-12
+    )
+    return np.array([pooled[: i + 1, i:].min(axis=1).max() for i in range(size)])

@@ -1,0 +1,86 @@
+"""Warnings of categories whose order the answers or their labels contradict."""
+
+from collections.abc import Mapping, Sequence
+
+from ordim.io.evidence.order import better_order, unordered
+from ordim.io.options import listing, option
+from ordim.io.table import Column
+from ordim.io.values.cells import Value, Word, label
+from ordim.io.values.words import LETTERS, nearest_scale, off_scale
+
+_ONE_BY_ONE = "Give an item its own order in a codebook (see `ordim inspect`)"
+
+
+def order_doubts(scales: Mapping[Column, Sequence[Value]], given: set[Column]) -> list[str]:
+    """The user's own order of numbers is final. A list of words may have been pasted unsorted."""
+    groups: dict[tuple[Value, ...], list[Column]] = {}
+    for column, scale in scales.items():
+        if column not in given or isinstance(scale[0], Word):
+            groups.setdefault(tuple(scale), []).append(column)
+    orders = {scale: better_order(columns, scale) for scale, columns in groups.items()}
+    disordered = (
+        set(unordered(list(scales), list(scales.values()))) - given
+        if scales.keys() - given
+        else set()
+    )
+    doubts = []
+    for scale, columns in groups.items():
+        order, odd = orders[scale], [column for column in columns if column in disordered]
+        if order and odd and unordered(columns, [order] * len(columns)):
+            order = None  # no one order serves them all
+        if order:
+            doubts.append(_wrong_order(columns, scale, order, len(columns) == len(scales)))
+        elif odd:
+            doubts.append(
+                f"The categories of {listing([column.name for column in odd])} seem to be out of "
+                "order: a higher code does not go with higher answers to related items. If they "
+                "are multiple-choice options, score them as 0 and 1 first. If they are nominal, "
+                f"leave them out of {option('items')}. {_ONE_BY_ONE}, or confirm this one with "
+                f"{option('categories', [label(value) for value in scale])}."
+            )
+        elif columns[0] not in given:
+            doubts += _odd_labels(columns, scale)
+    return doubts
+
+
+def _wrong_order(
+    columns: list[Column], scale: Sequence[Value], order: list[Value], is_all: bool
+) -> str:
+    labels = columns[0].labels
+    shown = " < ".join(f"{v} ({labels[v]})" if v in labels else str(v) for v in order)
+    ends = [
+        end
+        for end in (scale[0], scale[-1])
+        if [v for v in order if v != end] == [v for v in scale if v != end]
+    ]
+    fix = f"If that is right, add {option('categories', [label(value) for value in order])}"
+    if not is_all:
+        fix += f" and name all items with {option('items')}"
+    if ends:
+        fix = f"If {ends[-1]} means no answer, add {option('missing', [label(ends[-1])])}. {fix}"
+    return (
+        f"The categories of {listing([column.name for column in columns], 3)} seem to be out of "
+        f"order. The answers support {shown}, or its reverse. {fix}."
+    )
+
+
+def _odd_labels(columns: list[Column], scale: Sequence[Value]) -> list[str]:
+    if nearest_scale(scale) == LETTERS:
+        return [
+            f"The letters in {listing([column.name for column in columns], 3)} were put in the "
+            "order of the alphabet. If they are multiple-choice options, score them as 0 and 1 "
+            f"first. Otherwise confirm them with {option('categories', list(map(label, scale)))}."
+        ]
+    labels = {
+        code: text
+        for c in columns
+        for code, text in c.labels.items()
+        if code in scale and code in c.counts
+    }
+    odd = off_scale(list(labels.values()))
+    return [
+        f"The code {end} was read as an answer, but its label {labels[end]!r} is not on the scale "
+        f"of the others. If it means no answer, add {option('missing', [end])}."
+        for end in (scale[0], scale[-1])
+        if odd == [labels.get(end)] and len(labels) > 3
+    ]
