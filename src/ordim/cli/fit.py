@@ -5,12 +5,12 @@ import json
 import re
 import sys
 import warnings
-from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ordim.cli.terminal import JoinLists, add_file_arguments, progress_bar, tell
-from ordim.io.options import option, split_list
+from ordim.cli.reading import add_file_arguments, reading_bar, reading_options
+from ordim.cli.terminal import progress_bar, tell
+from ordim.io.options import option
 from ordim.machine import processors
 from ordim.methods import METHODS
 
@@ -18,30 +18,18 @@ if TYPE_CHECKING:
     from ordim.model.responses import Responses
     from ordim.posterior.fit import Fit
 
-SETTINGS = ("method", "n_dimensions", "seed", "iterations", "chains", "link")
+SETTINGS = ("method", "n_dimensions", "seed", "iterations", "chains", "link", "convergence")
+MODEL = ("model", "orthogonal", "cross_loadings", "local_dependence")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, metavar="DIR", help="the folder for the results")
     parser.add_argument("--json", action="store_true", help="print only the summary, as JSON")
-    reading = add_file_arguments(parser)
-    reading.add_argument(
-        "--items",
-        action=JoinLists,
-        help="A1:O5, 'Q5_*', a,b,c or positions such as 16:29 (default: what looks like items)",
-    )
-    reading.add_argument(
-        "--categories",
-        action="append",
-        metavar="ANSWERS",
-        help="from lowest to highest, as in 'Never,Rarely,Often'; repeat it for each scale",
-    )
-    reading.add_argument("--id", metavar="COLUMN", help="respondents' IDs (default: found)")
+    add_file_arguments(parser, choosing=True)
     fitting = parser.add_argument_group("fitting")
-    choosing, given = (
-        ", ".join(name for name, m in METHODS.items() if m.fits and m.chooses == chooses)
-        for chooses in (True, False)
-    )
+    methods = {name: method for name, method in METHODS.items() if method.fits}
+    choosing = ", ".join(name for name, m in methods.items() if m.chooses)
+    given = ", ".join(name for name, m in methods.items() if "n_dimensions" in m.settings)
     fitting.add_argument(
         "--method", help=f"{choosing} (default: the first); with --dimensions, {given}"
     )
@@ -53,6 +41,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--iterations", type=int, metavar="N", help="burn-in included (default: until converged)"
     )
     fitting.add_argument("--chains", type=int, metavar="N", help="default: the method's own")
+    fitting.add_argument(
+        "--convergence", choices=["strict", "quick"], help="how well the chains must agree"
+    )
     fitting.add_argument("--link", choices=["probit", "logit"], help="for --method mhrm")
     fitting.add_argument(
         "--threads",
@@ -61,11 +52,28 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="default: the cores available",
     )
+    add = parser.add_argument_group("confirmatory models").add_argument
+    add("--model", help="'F1 =~ a + b + c; F2 =~ d + e + f', a file of that, or a scoring key")
+    for flag, meaning in (
+        ("--orthogonal", "keep the traits uncorrelated"),
+        ("--cross-loadings", "allow small, shrunk loadings where the model has none"),
+        ("--local-dependence", "look for pairs of items that share more than the traits"),
+    ):
+        add(flag, action="store_true", default=None, help=meaning)
     rotating = parser.add_argument_group("rotating").add_mutually_exclusive_group()
     rotating.add_argument(
-        "--rotation", choices=["oblimin", "varimax", "geomin"], help="default: oblimin"
+        "--rotation",
+        choices=["oblimin", "varimax", "geomin", "promax", "bifactor"],
+        help="default: oblimin",
     )
     rotating.add_argument("--key", metavar="CSV", help="rotate toward this table of item, trait")
+    reporting = parser.add_argument_group("reporting")
+    reporting.add_argument(
+        "--interval", type=int, choices=[90, 95, 99], default=90, help="in percent (default: 90)"
+    )
+    reporting.add_argument(
+        "--figures", choices=["svg", "pdf", "png"], default="svg", help="default: svg"
+    )
 
 
 def run(args: argparse.Namespace) -> None:
@@ -73,13 +81,14 @@ def run(args: argparse.Namespace) -> None:
     from ordim.io.reading import read_responses
     from ordim.posterior.key import read_key
     from ordim.report.questionnaire.folder import REPORT, check_destination, write_results
+    from ordim.report.questionnaire.summary import as_lines
 
     check_destination(args.out)
-    scales = args.categories and [split_list(scale) for scale in args.categories]
-    responses = read_responses(
-        args.file, args.items, args.missing, scales, sheet=args.sheet, id=args.id
-    )
-    key = read_key(args.key, responses.items) if args.key else None
+    with reading_bar() as progress:
+        options = reading_options(args) | {"codebook": args.codebook}
+        responses = read_responses(args.file, args.items, progress=progress, **options)
+    if args.key:
+        read_key(args.key, responses.items)  # a bad key must not cost a fit
     tell(f"Read {responses.n_respondents:,} respondents and {responses.n_items:,} items.")
     tell(*responses.notes, warnings=responses.warnings)
 
@@ -87,14 +96,20 @@ def run(args: argparse.Namespace) -> None:
     command = ["ordim", *args.argv]
     if args.seed is None:
         command += ["--seed", str(fit.settings["seed"])]
-    rotation = args.rotation or "oblimin"
     summary = write_results(
-        fit, args.out, rotation=rotation, key=key, source=args.file, command=command
+        fit,
+        args.out,
+        rotation=args.rotation or "oblimin",
+        key=args.key or None,
+        level=args.interval / 100,
+        figures=args.figures,
+        source=args.file,
+        command=command,
     )
     if args.json:
         print(json.dumps(summary, indent=2))
     else:
-        print(*_findings(fit, args.n_dimensions is not None), sep="\n")
+        print(*as_lines(summary), sep="\n")
         print(f"Report: {Path(args.out, REPORT)}")
     sys.stdout.flush()
     tell(warnings=[warning for warning in summary["warnings"] if warning not in responses.warnings])
@@ -103,33 +118,13 @@ def run(args: argparse.Namespace) -> None:
 def _fit(responses: "Responses", args: argparse.Namespace) -> "Fit":
     from ordim.fitting import FitWarning, fit
 
-    settings = {name: getattr(args, name) for name in SETTINGS if getattr(args, name) is not None}
+    given = {name: getattr(args, name) for name in (*SETTINGS, *MODEL)}
+    settings = {name: value for name, value in given.items() if value is not None}
     try:
         with progress_bar() as progress, warnings.catch_warnings():
             warnings.simplefilter("ignore", FitWarning)  # they are printed with the findings
             return fit(responses, threads=args.threads, progress=progress, **settings)
     except ValueError as error:
         # An estimator's message opens with the keyword at fault.
-        keywords = rf"^({'|'.join(SETTINGS)}|threads)\b"
+        keywords = rf"^({'|'.join([*SETTINGS, *MODEL])}|threads)\b"
         raise ValueError(re.sub(keywords, lambda word: option(word[0]), str(error))) from error
-
-
-def _findings(fit: "Fit", given: bool) -> Iterator[str]:
-    verdict = f"Dimensions: {fit.n_dimensions}"
-    probabilities = fit.dimension_probabilities
-    if given:
-        verdict += " (as given)"
-    elif probabilities is not None:
-        verdict += f", with probability {_probability(probabilities[fit.n_dimensions])}"
-        if fit.runner_up is not None and probabilities[fit.runner_up] >= 0.01:
-            verdict += f" (next: {fit.runner_up}, {_probability(probabilities[fit.runner_up])})"
-    yield verdict
-    if fit.n_detectable is not None and fit.n_detectable > fit.n_dimensions:
-        yield f"Detectable dimensions, minor ones included: {fit.n_detectable}"
-    if fit.converged is not None:
-        yield f"Converged: {'yes' if fit.converged else 'no'}"
-
-
-def _probability(value: float) -> str:
-    """A finite sample of draws never shows certainty."""
-    return "above 0.99" if value > 0.99 else f"{value:.2f}"

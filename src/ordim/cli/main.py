@@ -13,6 +13,7 @@ from ordim.io.options import spelt_as_flags
 # Each module has `add_arguments(parser)` and `run(args)`, and is imported only when it is called.
 COMMANDS = {
     "fit": ("ordim.cli.fit", "Find the traits that a questionnaire measures, and write a report."),
+    "inspect": ("ordim.cli.inspect", "Show what would be read from a file, and write a codebook."),
     "score": ("ordim.cli.score", "Score new respondents with a saved fit."),
     "init": ("ordim.cli.study.init", "Start a folder for your own simulation studies."),
     "plan": ("ordim.cli.study.plan", "Show what a config would run, and what it would cost."),

@@ -4,13 +4,13 @@ import argparse
 import sys
 from pathlib import Path
 
-from ordim.cli.terminal import add_file_arguments, tell
+from ordim.cli.reading import add_file_arguments, reading_bar, reading_options, require_replaceable
+from ordim.cli.terminal import tell
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", metavar="DIR", help="the folder that `ordim fit` wrote")
-    reading = add_file_arguments(parser)
-    reading.add_argument("--id", metavar="COLUMN", help="respondents' IDs (default: found)")
+    add_file_arguments(parser, choosing=False)
     parser.add_argument("--out", metavar="CSV", help="where to write (default: standard output)")
 
 
@@ -26,10 +26,13 @@ def run(args: argparse.Namespace) -> None:
             Path(args.out), [Path(args.file), *(Path(args.folder, f) for f in FILES)]
         )
     fitted = fit.responses
-    missing = fitted.missing if args.missing is None else args.missing
-    responses = read_like(
-        args.file, fitted.items, fitted.categories, missing, sheet=args.sheet, id=args.id
-    )
+    options = reading_options(args) | {"codebook": args.codebook, "edges": fitted.edges}
+    if args.missing is None:
+        options["missing"] = fitted.missing
+    with reading_bar() as progress:
+        responses = read_like(
+            args.file, fitted.items, fitted.categories, progress=progress, **options
+        )
     tell(*responses.notes, warnings=responses.warnings)
     write_scores(fit, responses, args.folder, args.out or sys.stdout)
     if args.out:
@@ -37,7 +40,11 @@ def run(args: argparse.Namespace) -> None:
 
 
 def _check_destination(out: Path, inputs: list[Path]) -> None:
-    if out.is_dir():
-        raise ValueError(f"{out} is a folder. Give --out a file, such as {out / 'new_scores.csv'}.")
     if out.exists() and any(path.exists() and out.samefile(path) for path in inputs):
         raise ValueError(f"{out} holds the answers or part of the fit. Give --out another name.")
+    require_replaceable(out, "--out", _is_scores)
+
+
+def _is_scores(header: list[str]) -> bool:
+    """With no column of the user's own: at most the ID follows the number of answers."""
+    return header[:1] == ["row"] and "n_answers" in header[-2:]
