@@ -33,7 +33,8 @@ def public_names():
     ]
     for value in dict.fromkeys(values):
         yield Public(value.__name__, value)
-        for name in vars(value) if inspect.isclass(value) else ():
+        bases = [base for base in getattr(value, "__mro__", ()) if "ordim" in base.__module__]
+        for name in dict.fromkeys(name for base in bases for name in vars(base)):
             member = getattr(value, name, None)
             if name[0] != "_" and (
                 inspect.isfunction(member)

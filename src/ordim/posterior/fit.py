@@ -1,7 +1,7 @@
-"""A fitted model, with its items' names: what `ordim.fit` returns."""
+"""What `ordim.fit` returns: estimates, and the ways to interpret, check and report them."""
 
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
@@ -10,7 +10,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ordim.model.estimate import Estimate
 from ordim.model.likelihood import standardize
 from ordim.model.responses import Responses
 from ordim.posterior import storage
@@ -20,11 +19,12 @@ from ordim.posterior.checks.item_fit import item_fit
 from ordim.posterior.checks.least_squares import Structure
 from ordim.posterior.checks.residuals import known_polychorics
 from ordim.posterior.checks.sampling import Polychorics, sample_polychorics
+from ordim.posterior.estimates import Estimates
 from ordim.posterior.key import read_key
-from ordim.posterior.parameters import parameters, threshold_table, to_arviz
+from ordim.posterior.models import summaries
+from ordim.posterior.parameters import parameters
 from ordim.posterior.scales import advice, agreement
 from ordim.posterior.scales.validity import describe, sampling_adequacy
-from ordim.posterior.scoring import fitted_scores, score_respondents
 from ordim.posterior.traits import Traits, find_traits
 from ordim.selection.eigenvalues import pearson
 
@@ -37,7 +37,7 @@ CHECKED_ANSWERS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Fit:
+class Fit(Estimates):
     """The model P(Y ≤ t) = F(γ_t − z'β), fitted to `responses`: what `ordim.fit` returns.
 
     `loadings`, `thresholds` and `scores` are unrotated, on the link's own scale: `rotate` gives
@@ -59,245 +59,9 @@ class Fit:
         Fit(calibrated, Responses(500 respondents, 12 items), n_dimensions=2)
     """
 
-    estimate: Estimate
-    responses: Responses
-    method: str
-    settings: dict[str, Any] = field(default_factory=dict)
-
-    @property
-    def n_dimensions(self) -> int:
-        """The number of traits: the one chosen, or the one given.
-
-        Examples:
-            >>> fit.n_dimensions
-            2
-        """
-        return int(self.estimate.n_dimensions)
-
-    @property
-    def confidence(self) -> float | None:
-        """The probability that the method gives to `n_dimensions`. None if that was given.
-
-        Examples:
-            >>> fit.confidence > 0.5
-            True
-        """
-        return self.estimate.confidence
-
-    @property
-    def runner_up(self) -> int | None:
-        """The next most probable number of dimensions. None if no other has any probability.
-
-        Examples:
-            >>> fit.runner_up != fit.n_dimensions
-            True
-        """
-        return self.estimate.runner_up
-
-    @property
-    def dimension_probabilities(self) -> pd.Series | None:
-        """The probability of each number of traits, from 0. None if the number was given.
-
-        Examples:
-            >>> int(fit.dimension_probabilities.idxmax())
-            2
-        """
-        return _distribution(self.estimate.dimension_probabilities, "n_dimensions")
-
-    @property
-    def levels(self) -> tuple[int, ...] | None:
-        """The counts at which the items cluster well, from coarse to fine, such as (5, 15).
-
-        `n_dimensions` is one of them, unless it is 0. None if the method does not look for them.
-
-        Examples:
-            >>> fit.levels
-            (2,)
-        """
-        return self.estimate.levels
-
-    @property
-    def level_clusters(self) -> pd.DataFrame | None:
-        """Each item's cluster, item × level: from 1, the largest first, and 0 for none.
-
-        A finer level's clusters need not lie within those of a coarser one. None without `levels`.
-
-        Examples:
-            >>> fit.level_clusters[2].tolist()
-            [1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2]
-        """
-        clusters = self.estimate.level_clusters
-        if clusters is None:
-            return None
-        return pd.DataFrame(clusters.T + 1, self._items, pd.Index(self.levels, name="level"))
-
-    @property
-    def n_detectable(self) -> int | None:
-        """How many dimensions stand out from noise, minor ones included.
-
-        None if the number of dimensions was given.
-
-        Examples:
-            >>> fit.n_detectable
-            2
-        """
-        return self.estimate.n_detectable
-
-    @property
-    def detectable_posterior(self) -> pd.Series | None:
-        """The posterior probability of each number of detectable dimensions, from 0.
-
-        None if the number of dimensions was given.
-
-        Examples:
-            >>> int(fit.detectable_posterior.idxmax()) == fit.n_detectable
-            True
-        """
-        return _distribution(self.estimate.detectable_posterior, "n_detectable")
-
-    @property
-    def trace(self) -> np.ndarray | None:
-        """The number of detectable dimensions: chain × sweep, burn-in included.
-
-        None if the number of dimensions was given.
-
-        Examples:
-            >>> fit.trace.shape
-            (2, 350)
-        """
-        return self.estimate.trace
-
-    @property
-    def profile(self) -> pd.DataFrame | None:
-        """The scree: each dimension's share of the latent answers' variance, with a 90% interval.
-
-        From "calibrated" it includes the minor dimensions that were detected. None from "coss",
-        "gibbs" and "mhrm".
-
-        Examples:
-            >>> list(fit.profile.columns)
-            ['share', 'lower', 'upper']
-        """
-        shares = self.estimate.profile
-        if shares is None:
-            return None
-        index = pd.RangeIndex(1, len(shares) + 1, name="dimension")
-        return pd.DataFrame(shares, index=index, columns=["share", "lower", "upper"])
-
-    @property
-    def link(self) -> str:
-        """The link, "probit" or "logit", which sets the scale of `loadings` and `thresholds`.
-
-        Examples:
-            >>> fit.link
-            'probit'
-        """
-        return self.estimate.link
-
-    @property
-    def loadings(self) -> pd.DataFrame:
-        """The unrotated loadings β, item × dimension, on the link's own scale.
-
-        The columns are principal axes, not traits. To see which items go together, use `rotate`.
-
-        Examples:
-            >>> list(fit.loadings.columns)
-            ['D1', 'D2']
-            >>> list(fit.rotate().loadings.columns)
-            ['F1', 'F2']
-        """
-        return pd.DataFrame(self.estimate.loadings, self._items, self._dimensions)
-
-    @property
-    def thresholds(self) -> pd.DataFrame:
-        """The thresholds γ, item × threshold, on the link's own scale. NaN past an item's last.
-
-        Columns name the codes on either side, or are t1, t2, ... where the items' codes differ.
-
-        Examples:
-            >>> list(fit.thresholds.columns)
-            ['1|2', '2|3', '3|4', '4|5']
-        """
-        table = pd.DataFrame(self.estimate.thresholds, self._items)
-        labels = max(self.responses.categories, key=len)
-        if all(own == labels[: len(own)] for own in self.responses.categories):
-            return table.rename(columns=lambda t: f"{labels[t]}|{labels[t + 1]}")
-        return table.rename(columns=lambda t: f"t{t + 1}")
-
-    @cached_property
-    def scores(self) -> pd.DataFrame:
-        """Posterior means of the scores, respondent × dimension, on the axes of `loadings`.
-
-        They are unrotated: `rotate().scores` gives the scores on the traits.
-
-        Examples:
-            >>> fit.scores.shape
-            (500, 2)
-        """
-        means, _ = fitted_scores(self.estimate, self.responses)
-        return pd.DataFrame(means, columns=self._dimensions)
-
-    @property
-    def draws(self) -> dict[str, np.ndarray]:
-        """The kept draws of "loadings" and "thresholds", each chain × draw × item × column.
-
-        The loadings are unrotated, and aligned with their mean. "coss" adds "n_active", which is
-        chain × draw. Empty from "mhrm", which draws nothing.
-
-        Examples:
-            >>> sorted(fit.draws)
-            ['loadings', 'thresholds']
-            >>> fit.draws["loadings"].shape[2:]
-            (12, 2)
-        """
-        return self.estimate.draws
-
-    @property
-    def converged(self) -> bool | None:
-        """Whether the fit met its test of convergence. None from "coss" and "gibbs", with no test.
-
-        Chains need an R-hat of at most 1.01 and an effective sample size of at least 400, or the
-        `rhat_limit` and `ess_floor` in `diagnostics`. "mhrm" needs steady, bounded estimates.
-
-        Examples:
-            >>> fit.converged
-            True
-        """
-        return self.estimate.converged
-
-    @property
-    def diagnostics(self) -> dict[str, float]:
-        """Figures about the run, by name. `help()` on the method's estimator lists them.
-
-        Examples:
-            >>> fit.diagnostics["rhat_max"] <= 1.05
-            True
-        """
-        return self.estimate.diagnostics
-
-    @property
-    def log_likelihood(self) -> float | None:
-        """The log-likelihood with the scores integrated out. None unless the method is "mhrm".
-
-        Examples:
-            >>> ordim.fit(data, method="mhrm", n_dimensions=2, seed=1).log_likelihood < 0
-            True
-        """
-        return self.estimate.log_likelihood
-
-    @property
-    def warnings(self) -> tuple[str, ...]:
-        """Reasons for caution, as sentences: about the data, then about the fit.
-
-        Examples:
-            >>> fit.warnings
-            ()
-        """
-        return tuple(dict.fromkeys([*self.responses.warnings, *self.estimate.warnings]))
-
     @cached_property
     def traits(self) -> Traits:
-        """The traits to interpret: those of `rotate()`, with its defaults.
+        """The traits to interpret: a confirmatory model's own, or else those of `rotate()`.
 
         Examples:
             >>> fit.traits
@@ -306,7 +70,7 @@ class Fit:
         return self.rotate()
 
     def rotate(self, rotation: str = "oblimin", *, key: Any = None, level: float = 0.9) -> Traits:
-        """Rotate the loadings to traits that can be interpreted.
+        """Rotate the loadings to traits that can be interpreted. A confirmatory fit keeps its own.
 
         Args:
             rotation: "oblimin", "geomin" or "promax", which let traits correlate; "varimax"; or
@@ -323,6 +87,7 @@ class Fit:
         Raises:
             ValueError: If the rotation is unknown, or is "target" with no key. If the key cannot be
                 read, gives an item two traits, or has more or fewer traits than `n_dimensions`.
+                If a confirmatory fit is given another rotation or key.
             OSError: If the key's file cannot be opened.
 
         Examples:
@@ -333,42 +98,6 @@ class Fit:
             ['calm', 'warm']
         """
         return find_traits(self.estimate, self.responses, rotation, key, level)
-
-    def score(self, responses: Any, missing: Any = None) -> pd.DataFrame:
-        """Score new respondents on the unrotated axes. `Traits.score` scores them on the traits.
-
-        Args:
-            responses: `Responses`, a table or a file, coded like the answers that were fitted.
-                Items are matched by name, and an absent one counts as unanswered, with a warning.
-            missing: The codes that stand for no answer. By default, those of the fitted answers.
-
-        Returns:
-            Posterior means, respondent × dimension, with the items held at their estimates.
-
-        Raises:
-            ValueError: If the answers cannot be read, have none of the items, or hold a code that
-                is not among its item's categories.
-
-        Examples:
-            >>> import pandas as pd
-            >>> fit.score(pd.DataFrame({item: [1, 3, 5] for item in fit.responses.items})).shape
-            (3, 2)
-        """
-        means, _ = score_respondents(self.estimate, self.responses, responses, missing)
-        return pd.DataFrame(means, columns=self._dimensions)
-
-    @cached_property
-    def threshold_table(self) -> pd.DataFrame:
-        """A row for each threshold, with the codes on either side and a 90% interval.
-
-        The interval is NaN where there are no draws. `standardized` is the threshold for a latent
-        answer of variance 1.
-
-        Examples:
-            >>> list(fit.threshold_table.columns)
-            ['item', 'below', 'above', 'threshold', 'lower', 'upper', 'standardized']
-        """
-        return threshold_table(self.estimate, self.responses)
 
     @cached_property
     def checked_responses(self) -> Responses:
@@ -409,8 +138,7 @@ class Fit:
             >>> fit.residual_correlations.shape
             (12, 12)
         """
-        loadings, _ = standardize(*parameters(self.estimate), self.link)
-        residuals = self._correlations - loadings @ loadings.T
+        residuals = self._correlations - summaries.implied_correlations(self.estimate)
         return pd.DataFrame(residuals, self._items, self.responses.items)
 
     @property
@@ -437,8 +165,12 @@ class Fit:
             >>> fit.fit_indices["cfi"] > 0.95 and fit.fit_indices["srmr"] < 0.08
             True
         """
-        loadings, _ = standardize(*parameters(self.estimate), self.link)
-        indices, _ = fit_indices(Structure.exploratory(loadings), self._polychorics)
+        if self.estimate.structure:
+            model, theta = summaries.correlation_model(self.estimate, self.responses)
+            structure = Structure(theta, model.implied, model.jacobian)
+        else:
+            structure = Structure.exploratory(standardize(*parameters(self.estimate), self.link)[0])
+        indices, _ = fit_indices(structure, self._polychorics)
         return indices | {"srmr": np.nan if self.srmr is None else self.srmr}
 
     @property
@@ -465,10 +197,27 @@ class Fit:
         """
         return describe(self.responses).assign(kmo=self._adequacy[1])
 
+    @cached_property
+    def modifications(self) -> pd.DataFrame | None:
+        """The loadings and residual pairs that a confirmatory model lacks and the data ask for.
+
+        The likeliest comes first, with its `expected` value. None for an exploratory fit.
+
+        Examples:
+            >>> wrong = ordim.fit(data, model="A =~ I1 + I2 + I3 + I7 + I8", seed=1)
+            >>> wrong.modifications.loc[0, ["lhs", "op", "rhs"]].tolist()
+            ['I7', '~~', 'I8']
+        """
+        if not self.estimate.structure:
+            return None
+        return summaries.modifications(self.estimate, self.responses)
+
     def solutions(
         self, counts: Sequence[int] | None = None, traits: Traits | None = None
     ) -> pd.DataFrame:
         """This solution beside its rivals, which are fitted by least squares and oblimin.
+
+        A confirmatory model has no row: all are exploratory, to set against its `fit_indices`.
 
         Args:
             counts: The rivals' numbers of traits. By default the probable ones, the levels and the
@@ -487,24 +236,29 @@ class Fit:
             2
         """
         traits, q = traits or self.traits, self.responses.n_items
-        counts = solutions.rival_counts(self.estimate, q, ()) if counts is None else counts
+        own = traits.loadings[traits.substantive]
+        if counts is None:
+            counts = solutions.rival_counts(self.estimate, own.shape[1], q, ())
         if any(count not in range(1, q) for count in counts):
             raise ValueError(f"Each count must be a whole number from 1 to {q - 1}.")
-        own = solutions.describe(self.fit_indices, traits.shares.sum(), traits.loadings)
-        rows = {self.n_dimensions: own}
+        rows = {}
+        if not self.estimate.structure:
+            rows[self.n_dimensions] = solutions.describe(self.fit_indices, traits.shares.sum(), own)
         for count in set(counts) - set(rows) if len(self._polychorics.values) else ():
-            rows[count] = solutions.rival(self._polychorics, int(count), traits.loadings)
-        table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="n_dimensions"))
-        known = self.dimension_probabilities
-        table["probability"] = np.nan if known is None else known.reindex(table.index, fill_value=0)
-        return table[solutions.COLUMNS].sort_index()
+            row, other = solutions.explore(self._polychorics, int(count), self._items)
+            rows[count] = row | {"change": solutions.change(own, other)}
+        index = pd.Index(list(rows), name="n_dimensions")
+        table = pd.DataFrame(list(rows.values()), index, solutions.COLUMNS)
+        if (known := self.dimension_probabilities) is not None:
+            table["probability"] = known.reindex(index, fill_value=0)
+        return table.sort_index()
 
     def compare_key(self, key: Any = None) -> pd.DataFrame:
         """What became of each scale of a key, in the factors that oblimin finds without it.
 
         Args:
-            key: As for `rotate`, with any number of traits. By default, the one that names such as
-                A1, A2, C1 suggest.
+            key: As for `rotate`, with any number of traits. By default, a confirmatory model's, or
+                the one that names such as A1, A2, C1 suggest.
 
         Returns:
             A row for each scale: its `items`, the `verdict` ("found", "merged", "split" or
@@ -540,10 +294,12 @@ class Fit:
         """
         traits, faults = traits or self.traits, []
         if traits.names:
-            scales = self._scales(traits.key if key is None else key)
-            competing = [name for name, role in traits.roles.items() if role == "trait"]
+            scales = self._scales(
+                traits.key if key is None and traits.rotation == "target" else key
+            )
+            strays = agreement.stray_words(scales)
             faults = [
-                *advice.loading_faults(traits.loadings, competing, agreement.stray_words(scales)),
+                *advice.loading_faults(traits.loadings, traits.substantive, strays),
                 *advice.redundancies(
                     self._polychorics, self.residual_correlations, traits.communalities
                 ),
@@ -635,22 +391,6 @@ class Fit:
 
         return plot(self, kind, item, traits, ax)
 
-    def to_arviz(self) -> Any:
-        """Hand the draws to ArviZ, for its plots and diagnostics.
-
-        Returns:
-            A DataTree, or InferenceData before ArviZ 1, whose posterior group holds `draws`.
-
-        Raises:
-            ValueError: If the fit has no draws.
-            ImportError: If ArviZ is not installed: `pip install 'ordim[arviz]'`.
-
-        Examples:
-            >>> fit.to_arviz().posterior["loadings"].dims
-            ('chain', 'draw', 'item', 'dimension')
-        """
-        return to_arviz(self.estimate, self.responses, self._dimensions)
-
     def save(self, folder: str | PathLike[str]) -> None:
         """Write the fit, the answers included, to `folder`/fit.npz, for `ordim.load`.
 
@@ -681,21 +421,28 @@ class Fit:
 
     def _scales(self, key: Any) -> list[agreement.Scale]:
         items = self.responses.items
-        key = agreement.key_from_names(items) if key is None else read_key(key, items)
-        return agreement.compare(key or {}, self.traits.loadings)
+        key = self._own_key() if key is None else read_key(key, items)
+        return agreement.compare(key, self._unsteered) if self._unsteered.shape[1] else []
+
+    def _own_key(self) -> dict[str, str]:
+        if key := self.traits.key:
+            return {item: name for item, name in key.items() if name in self.traits.substantive}
+        return agreement.key_from_names(self.responses.items) or {}
+
+    @cached_property
+    def _unsteered(self) -> pd.DataFrame:
+        """The loadings of as many factors as there are traits, found with no key or model."""
+        if not self.estimate.structure:
+            return self.traits.loadings
+        k, q = len(self.traits.substantive), self.responses.n_items
+        if k in solutions.rival_counts(self.estimate, k, q, ()) and len(self._polychorics.values):
+            return solutions.explore(self._polychorics, k, self._items)[1]
+        return pd.DataFrame(index=self._items)
 
     def _repr_html_(self) -> str:
         from ordim.report.questionnaire.notebook import summary_html
 
         return summary_html(self)
-
-    @property
-    def _items(self) -> pd.Index:
-        return pd.Index(self.responses.items, name="item")
-
-    @property
-    def _dimensions(self) -> list[str]:
-        return [f"D{h + 1}" for h in range(self.n_dimensions)]
 
     def __repr__(self) -> str:
         return f"Fit({self.method}, {self.responses!r}, n_dimensions={self.n_dimensions})"
@@ -721,9 +468,3 @@ def load(folder: str | PathLike[str]) -> Fit:
         Fit(fast, Responses(500 respondents, 12 items), n_dimensions=2)
     """
     return Fit(*storage.read(Path(folder)))
-
-
-def _distribution(probabilities: np.ndarray | None, name: str) -> pd.Series | None:
-    if probabilities is None:
-        return None
-    return pd.Series(probabilities, name="probability").rename_axis(name)

@@ -13,9 +13,10 @@ from ordim.model.likelihood import category_probabilities, standardize
 from ordim.model.responses import MISSING, Responses
 from ordim.model.rotation import Rotated, rotate
 from ordim.posterior.key import read_key
+from ordim.posterior.models import summaries
 from ordim.posterior.models.intervals import TraitDraws, trait_draws
 from ordim.posterior.models.remarks import loading_remarks
-from ordim.posterior.parameters import parameters
+from ordim.posterior.parameters import parameters, residual_pairs
 from ordim.posterior.scales.agreement import SALIENT, homes
 from ordim.posterior.scales.sums import SumScore
 from ordim.posterior.scales.validity import general_share, htmt, second_order
@@ -37,9 +38,10 @@ class Traits:
     Attributes:
         estimate: The unrotated `Estimate`.
         responses: The answers that were fitted.
-        rotation: "oblimin", "varimax", "geomin", "promax", "bifactor" or "target".
+        rotation: "oblimin", "varimax", "geomin", "promax", "bifactor" or "target". It is
+            "confirmatory" for a model's own traits, which are not rotated.
         key: Each keyed item's trait, or None if no key was given.
-        names: The traits' names, the largest trait first.
+        names: The traits' names, the largest trait first, or in the model's order.
         rotated: The arrays `pattern` and `axes`. Unrotated scores times `axes` are `scores`.
         level: What the intervals cover.
 
@@ -257,21 +259,33 @@ class Traits:
 
     @cached_property
     def roles(self) -> dict[str, str]:
-        """What each trait is: "trait", or the "general" factor of a bifactor solution.
+        """What each trait is: "trait", or a "general", "method" or "higher" (second-order) factor.
 
         Examples:
             >>> traits.roles
             {'F1': 'trait', 'F2': 'trait'}
         """
+        if self.estimate.structure:
+            return summaries.roles(self.estimate, self.responses)
         general = self.names[:1] if self.rotation == "bifactor" and len(self.names) > 1 else []
         return {name: "general" if name in general else "trait" for name in self.names}
+
+    @property
+    def substantive(self) -> list[str]:
+        """The names of the traits proper: no general, method or second-order factor.
+
+        Examples:
+            >>> traits.substantive
+            ['F1', 'F2']
+        """
+        return self._named("trait")
 
     @cached_property
     def scoring_key(self) -> pd.DataFrame:
         """The items of each trait's sum score, item × trait: 1, −1 if reversed, or 0 if left out.
 
-        An item goes to its trait in the key, or without a key to the one that it loads on most. It
-        is reversed if it runs against the first principal component of that trait's items.
+        An item goes to its traits in the model or the key, or else to the one that it loads on
+        most. It is reversed if it runs against the first principal component of the trait's items.
 
         Examples:
             >>> traits.scoring_key.abs().sum().tolist()
@@ -290,7 +304,12 @@ class Traits:
             >>> list(traits.scale_table.columns[:4])
             ['n_items', 'alpha', 'alpha_lower', 'alpha_upper']
         """
-        rows = [(s.size, *s.alpha(self.level), *s.omega(self.level)) for s in self._sums]
+        paired = np.zeros((self.responses.n_items,) * 2, dtype=bool)
+        paired[*residual_pairs(self.estimate)[0].T] = True
+        rows = [
+            (s.size, *s.alpha(self.level), *s.omega(self.level, (paired | paired.T)[own][:, own]))
+            for s, own in zip(self._sums, self._members.T, strict=True)
+        ]
         ends = [name + end for name in ("alpha", "omega") for end in ("", "_lower", "_upper")]
         table = pd.DataFrame(rows, pd.Index(self.names, name="trait"), ["n_items", *ends])
         return table.assign(ave=self.ave, share=self.shares, reliability=self.reliability)
@@ -319,15 +338,16 @@ class Traits:
     def omega_hierarchical(self) -> float | None:
         """The share of the variance of the sum of all the items that a general factor explains.
 
-        The factor is that of a bifactor solution, or one above traits that all load 0.5 or more on
-        it (Schmid and Leiman's transformation). None where there is neither.
+        The factor is a bifactor or second-order solution's own, or else one above traits that all
+        load 0.5 or more on it (Schmid and Leiman's transformation). None without just one such.
 
         Examples:
             >>> traits.omega_hierarchical is None  # these two traits are unrelated
             True
         """
-        if general := self._named("general"):
-            return general_share(self.responses, self.loadings[general[0]].to_numpy())
+        if general := [*self._named("general"), *self._named("higher")]:
+            structure = self._structure[:, self.names.index(general[0])]
+            return general_share(self.responses, structure) if len(general) == 1 else None
         own = self._named("trait")
         above = second_order(self.correlations.loc[own, own].to_numpy())
         if above is None:
@@ -342,7 +362,8 @@ class Traits:
             >>> bool(traits.ave.between(0.4, 0.6).all())
             True
         """
-        return (self.loadings**2).where(self._members).mean().rename("ave")
+        squares = (self.loadings**2).where(self._members & self.rotated.pattern.any(axis=0))
+        return squares.mean().rename("ave")
 
     @cached_property
     def htmt(self) -> pd.DataFrame:
@@ -381,15 +402,34 @@ class Traits:
     @cached_property
     def _members(self) -> np.ndarray:
         """A mask of each sum score's items."""
+        if self.estimate.structure:
+            return self._stated()
         general = self._named("general")
         # In a bifactor solution, many an item has no group factor.
         key = self.key or homes(self.loadings[self._named("trait")], SALIENT if general else 0)
         own = [[n in general or key.get(i) == n for n in self.names] for i in self.responses.items]
         return np.array(own, dtype=bool)
 
+    def _stated(self) -> np.ndarray:
+        """A second-order factor's items are those of its traits. A method factor has no sum."""
+        terms = summaries.parameter_table(self.estimate, self.responses)
+        terms = terms[
+            (terms["op"] == "=~") & (terms["status"] != "shrunk") & (terms["estimate"] != 0)
+        ]
+        below = {name: set(terms["rhs"][terms["lhs"] == name]) for name in self.names}
+        for name in self._named("higher"):
+            below[name] = set().union(*(below[lower] for lower in below[name]))
+        below |= {name: set() for name in self._named("method")}
+        return np.array([[i in below[name] for name in self.names] for i in self.responses.items])
+
+    @property
+    def _structure(self) -> np.ndarray:
+        """Each item's correlation with each trait."""
+        return self.rotated.pattern @ self.rotated.correlations
+
     @cached_property
     def _sums(self) -> list[SumScore]:
-        columns = zip(self._members.T, self.rotated.pattern.T, strict=True)
+        columns = zip(self._members.T, self._structure.T, strict=True)
         return [SumScore(self.responses.take(columns=own), toward[own]) for own, toward in columns]
 
     @cached_property
@@ -427,6 +467,14 @@ def find_traits(
 ) -> Traits:
     if rotation not in ROTATIONS:
         raise ValueError(f"Unknown rotation {rotation!r}. Choose from {', '.join(ROTATIONS)}.")
+    if estimate.structure:
+        names, own, rotated = summaries.model_traits(estimate, responses)
+        if rotation != "oblimin" or (key is not None and read_key(key, responses.items) != own):
+            raise ValueError(
+                "A confirmatory fit has its model's traits, in fit.traits, and is not rotated. To "
+                "rotate, fit without the model."
+            )
+        return Traits(estimate, responses, "confirmatory", own, names, rotated, level)
     loadings, _ = standardize(*parameters(estimate), estimate.link)
     k = loadings.shape[1]
     if key is None:

@@ -13,32 +13,33 @@ from ordim.posterior.checks.sampling import Polychorics
 from ordim.posterior.scales.agreement import SALIENT, compare, homes, merged_groups
 
 PLAUSIBLE = 0.05  # a probability
-MOST_RIVALS = 4
+MOST_COUNTS = 5
 MAX_LOADINGS = 2500  # in a rival, whose cost grows with their cube
 STARTS = 5
 COLUMNS = ["probability", "cfi", "tli", "rmsea", "srmr", "explained", "smallest", "change"]
 
 
-def rival_counts(estimate: Estimate, n_items: int, suggested: Iterable[int]) -> list[int]:
-    """The probable counts, the levels, what others suggest and the neighbours, in that order."""
-    k, probabilities = estimate.n_dimensions, estimate.dimension_probabilities
+def rival_counts(estimate: Estimate, k: int, n_items: int, suggested: Iterable[int]) -> list[int]:
+    """k, the probable counts, the levels, what others suggest and the neighbours, in that order."""
+    probabilities = estimate.dimension_probabilities
     probable = []
     if probabilities is not None:
         probable = [int(c) for c in np.argsort(-probabilities) if probabilities[c] >= PLAUSIBLE]
-    counts = dict.fromkeys([*probable, *(estimate.levels or ()), *suggested, k - 1, k + 1])
+    counts = dict.fromkeys([k, *probable, *(estimate.levels or ()), *suggested, k - 1, k + 1])
     testable = [c for c in counts if 0 < c < n_items and (n_items - c) ** 2 > n_items + c]
-    return [c for c in testable if c != k and c * n_items <= MAX_LOADINGS][:MOST_RIVALS]
+    return [c for c in testable if c * n_items <= MAX_LOADINGS][:MOST_COUNTS]
 
 
-def rival(data: Polychorics, count: int, own: pd.DataFrame) -> dict[str, object]:
-    """A row of the table: `count` factors after oblimin, against the loadings `own`."""
+def explore(data: Polychorics, count: int, items: pd.Index) -> tuple[dict, pd.DataFrame]:
+    """A row of the table for `count` factors, and their loadings after oblimin."""
     indices, fitted = fit_indices(Structure.exploratory(principal_axes(data, count)), data)
     loadings = fitted.parameters.reshape(-1, count)
     loadings = loadings / np.linalg.norm(loadings, axis=1, keepdims=True).clip(1)  # Heywood cases
-    pattern = pd.DataFrame(rotate(loadings, starts=STARTS).pattern, own.index).rename(columns=str)
+    pattern = rotate(loadings, starts=STARTS).pattern
+    pattern = pattern[:, np.argsort(-np.sum(pattern**2, axis=0))]
+    table = pd.DataFrame(pattern, items, [f"F{h + 1}" for h in range(count)])
     srmr = np.sqrt(np.mean(fitted.residuals(data) ** 2))
-    explained = np.sum(loadings**2) / len(loadings)
-    return describe(indices | {"srmr": srmr}, explained, pattern) | {"change": change(own, pattern)}
+    return describe(indices | {"srmr": srmr}, np.sum(loadings**2) / len(items), table), table
 
 
 def describe(

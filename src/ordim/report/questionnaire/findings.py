@@ -4,16 +4,27 @@ from collections.abc import Iterator
 
 from ordim.posterior.scales.agreement import STRONG, merged_groups
 from ordim.report.questionnaire.review import Review
-from ordim.report.wording import apa, listed, spelled
+from ordim.report.wording import apa, counted, listed, spelled
 
 ORDINALS = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth")
+SOURCES = {
+    "key": "scales of the key",
+    "model": "scales of the model",
+    "names": "scales in the items' names",
+}
 LOW_RELIABILITY = 0.7
 _PAST, _PRESENT = ("was", "were", "loaded", "rested"), ("is", "are", "load", "rests")
 MOST_NAMED = 3  # merges or weak factors that get a sentence each
 
 
 def findings(review: Review) -> list[str]:
-    return [*levels(review), *against_key(review), *weak_factors(review), *unreliable(review)]
+    return [
+        *levels(review),
+        *against_key(review),
+        *weak_factors(review),
+        *unreliable(review),
+        *wanted_terms(review),
+    ]
 
 
 def levels(review: Review) -> Iterator[str]:
@@ -25,8 +36,20 @@ def levels(review: Review) -> Iterator[str]:
         )
 
 
-def against_key(review: Review) -> Iterator[str]:
-    scales, source = review.scales, "of the key" if review.given_key else "in the items' names"
+def wanted_terms(review: Review) -> Iterator[str]:
+    wanted = review.fit.modifications
+    if wanted is not None and len(wanted):
+        first = listed(map(" ".join, wanted[["lhs", "op", "rhs"]].to_numpy()[:3]))
+        yield (
+            f"The data ask for {counted(len(wanted), 'term')} that the model leaves out"
+            f"{', led by' if len(wanted) > 3 else ':'} {first}."
+        )
+
+
+def against_key(review: Review, past: bool = False) -> Iterator[str]:
+    scales = review.scales
+    source = "intended scales" if past else SOURCES[review.source]
+    where = " in an exploratory solution" * review.confirmatory
     if len(scales) < 2 and all(scale.verdict == "found" for scale in scales):
         return
     named = {
@@ -35,12 +58,12 @@ def against_key(review: Review) -> Iterator[str]:
     }
     found, total = len(named["found"]), spelled(len(scales))
     if found == len(scales):
-        yield f"{'Both' if found == 2 else f'All {total}'} scales {source} were found."
+        yield f"{'Both' if found == 2 else f'All {total}'} {source} were found{where}."
     elif len(scales) > 1:
         share = spelled(found) if found else "none"
         which = f": {listed(named['found'], 4)}" if found else ""
         was = "were" if found > 1 else "was"
-        yield f"Of the {total} scales {source}, {share} {was} found as written{which}."
+        yield f"Of the {total} {source}, {share} {was} found as written{where}{which}."
     groups = merged_groups(scales)
     if len(groups) > MOST_NAMED:
         merged = spelled(len(named["merged"])).capitalize()

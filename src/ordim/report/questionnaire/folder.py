@@ -61,8 +61,9 @@ def write_results(
     with tempfile.TemporaryDirectory(dir=folder, prefix=".ordim-") as staging:
         drafts = Path(staging)
         fit.save(drafts)
-        for name, table in TABLES.items():
-            write_csv(table(review), drafts / name, ids=name == "scores.csv")
+        for name, make in TABLES.items():
+            if (table := make(review)) is not None:
+                write_csv(table, drafts / name, ids=name == "scores.csv")
         for name, chart in charts.items():
             _write_figure(chart, drafts / f"figure_{name}.{figures}")
         (drafts / LATEX).write_text(to_latex(document), encoding="utf-8", errors="replace")

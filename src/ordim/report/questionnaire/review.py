@@ -1,5 +1,6 @@
 """All that the page, the manuscript, the summary and the terminal say about one fit."""
 
+from collections import Counter
 from collections.abc import Callable
 from functools import cached_property, partial
 from typing import Any
@@ -10,6 +11,7 @@ import pandas as pd
 from ordim.posterior.checks.solutions import rival_counts
 from ordim.posterior.fit import Fit
 from ordim.posterior.key import item_texts, read_key
+from ordim.posterior.models.summaries import parameter_table
 from ordim.posterior.parameters import parameters, threshold_table
 from ordim.posterior.scales import agreement
 from ordim.posterior.traits import Traits, quantiles
@@ -23,6 +25,7 @@ MANY_ANSWERS = 200_000  # past this, parallel analysis shuffles 20 times rather 
 NAMED_ITEMS = 5  # on the first screen
 # For each index, the usual guide (Hu and Bentler, 1999), and the sign of the better direction.
 GUIDES = {"cfi": (0.95, 1), "tli": (0.95, 1), "rmsea": (0.06, -1), "srmr": (0.08, -1)}
+ROLES = {"general": "general", "method": "method", "higher": "second-order"}
 FIGURES = ("loadings", "scree", "probabilities", "levels", "information")
 
 
@@ -32,8 +35,13 @@ class Review:
     def __init__(self, fit: Fit, traits: Traits, key: Any = None) -> None:
         self.fit, self.traits = fit, traits
         self.texts = item_texts(key, fit.responses)
-        self.given_key = traits.key if key is None else read_key(key, fit.responses.items)
-        self.key = self.given_key or agreement.key_from_names(fit.responses.items) or {}
+        self.confirmatory = bool(fit.estimate.structure)
+        self.rotated = len(traits.names) > 1 and not self.confirmatory
+        self.given_key = traits.key if traits.rotation == "target" else None
+        if key is not None:
+            self.given_key = read_key(key, fit.responses.items)
+        self.key = self.given_key or fit._own_key()
+        self.source = "key" if self.given_key else "model" if self.confirmatory else "names"
 
     @classmethod
     def of(
@@ -41,7 +49,7 @@ class Review:
     ) -> "Review":
         """A key with another number of traits than the fit is compared, and not rotated to."""
         toward = None if key is None else read_key(key, fit.responses.items)
-        if toward and len(set(toward.values())) != fit.n_dimensions:
+        if fit.estimate.structure or (toward and len(set(toward.values())) != fit.n_dimensions):
             rotation, toward = "oblimin", None
         if (rotation, toward, level) == ("oblimin", None, 0.9):
             return cls(fit, fit.traits, key)
@@ -67,17 +75,42 @@ class Review:
 
     @cached_property
     def scales(self) -> list[agreement.Scale]:
-        return agreement.compare(self.key, self.free.loadings) if self.free.names else []
+        if self.confirmatory or self.free is not self.traits or not self.free.names:
+            return self.fit._scales(self.given_key)
+        return agreement.compare(self.key, self.free.loadings)
 
     @cached_property
     def weak(self) -> dict[str, list[str]]:
-        return agreement.weak_factors(self.free.loadings)
+        """A confirmatory fit has its own warnings for these."""
+        return {} if self.confirmatory else agreement.weak_factors(self.free.loadings)
+
+    @cached_property
+    def terms(self) -> pd.DataFrame | None:
+        """`Fit.parameters`, with the traits' level of interval."""
+        if not self.confirmatory:
+            return None
+        return parameter_table(self.fit.estimate, self.fit.responses, quantiles(self.traits.level))
+
+    @property
+    def further_terms(self) -> pd.DataFrame | None:
+        """Second-order loadings and residual correlations, which no other table shows."""
+        if (terms := self.terms) is None:
+            return None
+        return terms[terms["rhs"].isin(self.fit.responses.items) == (terms["op"] == "~~")]
+
+    @property
+    def extras(self) -> list[str]:
+        """The factors that are no traits, as in "a general factor"."""
+        counts = Counter(ROLES[role] for role in self.traits.roles.values() if role != "trait")
+        return [
+            f"a {kind} factor" if n == 1 else f"{n} {kind} factors" for kind, n in counts.items()
+        ]
 
     @cached_property
     def labels(self) -> dict[str, str]:
         """For traits with no name of their own, the scales that they hold, and any weakness."""
-        if self.free is not self.traits:
-            return {}
+        if self.confirmatory or self.free is not self.traits:
+            return {name: ROLES[role] for name, role in self.traits.roles.items() if role in ROLES}
         words = {
             name: [scale.name for scale in self.scales if name in scale.factors]
             for name in self.traits.names
@@ -116,12 +149,11 @@ class Review:
 
     @cached_property
     def solutions(self) -> pd.DataFrame:
-        rules = dict(self.rules)
-        if self.key:
-            rules = {"the key" if self.given_key else "the names": len(set(self.key.values()))}
-            rules |= self.rules
-        counts = rival_counts(self.fit.estimate, self.fit.responses.n_items, rules.values())
+        rules = {f"the {self.source}": len(set(self.key.values()))} if self.key else {}
+        rules |= self.rules
         traits = self.free if self.traits.rotation == "bifactor" else self.traits
+        k, q = len(traits.substantive), self.fit.responses.n_items
+        counts = rival_counts(self.fit.estimate, k, q, rules.values())
         table = self.fit.solutions(counts, traits)
         backers = [", ".join(name for name in rules if rules[name] == k) for k in table.index]
         return table.assign(chosen_by=backers)

@@ -22,6 +22,7 @@ def summarize(
 ) -> dict[str, Any]:
     """Plain JSON values, with None for whatever is unknown or not finite."""
     fit, traits = review.fit, review.traits
+    described = traits.scale_table.assign(role=list(traits.roles.values()))
     summary = {
         "format": FORMAT,
         "ordim": ordim.__version__,
@@ -37,7 +38,7 @@ def summarize(
         "items": fit.responses.items,
         "rotation": traits.rotation,
         "key": traits.key,
-        "traits": traits.scale_table.reset_index(names="name").to_dict("records"),
+        "traits": described.reset_index(names="name").to_dict("records"),
         "srmr": fit.srmr,
         "flagged_items": fit.item_fit.index[fit.item_fit["flagged"]].tolist(),
         "log_likelihood": fit.log_likelihood,
@@ -50,6 +51,7 @@ def summarize(
         "settings": fit.settings,
         "source": source,
         "command": command,
+        "model": str(fit.estimate.structure["syntax"]) if review.confirmatory else None,
         "levels": fit.levels,
         "level_clusters": None
         if fit.level_clusters is None
@@ -70,7 +72,7 @@ def as_lines(summary: dict[str, Any]) -> Iterator[str]:
     k, chances = summary["n_dimensions"], summary["dimension_probabilities"]
     verdict, second = f"Dimensions: {k}", summary["runner_up"]
     if chances is None:
-        verdict += " (as given)"
+        verdict += f" ({'a confirmatory model' if summary['model'] else 'as given'})"
     else:
         verdict += f", with probability {_probability(chances[k])}"
         if second is not None and chances[second] >= 0.01:
@@ -89,7 +91,8 @@ def as_lines(summary: dict[str, Any]) -> Iterator[str]:
         yield f"{'Sum score':{width}}  items  alpha  omega"
         for name, trait in zip(names, summary["traits"], strict=True):
             cells = trait["n_items"], *(number(trait[x], 2) for x in ("alpha", "omega"))
-            yield f"{name:{width}}" + "".join(f"{cell:>7}" for cell in cells).translate(_ASCII)
+            if trait["role"] != "method":
+                yield f"{name:{width}}" + "".join(f"{cell:>7}" for cell in cells).translate(_ASCII)
     yield from summary["findings"]
     if items := summary["items_to_review"]:
         more = f" (and {len(items) - NAMED_ITEMS} lesser)" * (len(items) > NAMED_ITEMS)

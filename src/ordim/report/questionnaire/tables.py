@@ -26,7 +26,7 @@ def item_table(review: Review) -> pd.DataFrame:
     return _flat(table.assign(remark=traits.remarks, text=pd.Series(review.texts, dtype=object)))
 
 
-TABLES: dict[str, Callable[[Review], pd.DataFrame]] = {
+TABLES: dict[str, Callable[[Review], pd.DataFrame | None]] = {
     "loadings.csv": lambda review: _flat(review.traits.loadings),
     "loading_intervals.csv": lambda review: loading_intervals(review.traits),
     "correlations.csv": lambda review: _flat(review.traits.correlations),
@@ -36,6 +36,8 @@ TABLES: dict[str, Callable[[Review], pd.DataFrame]] = {
     "scales.csv": lambda review: _flat(review.traits.scale_table),
     "items.csv": item_table,
     "solutions.csv": lambda review: _flat(review.solutions),
+    "parameters.csv": lambda review: review.terms,
+    "modifications.csv": lambda review: review.fit.modifications,
 }
 
 

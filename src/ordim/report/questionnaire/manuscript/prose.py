@@ -87,7 +87,7 @@ def _model(review: Review) -> Iterator[Line]:
         "van Assen, 2017).",
         review.shuffles,
     )
-    if fit.n_dimensions > 1:
+    if review.rotated:
         yield line(
             "Standardized loadings were {}, {} Kaiser normalization ({}).",
             ROTATED[traits.rotation],

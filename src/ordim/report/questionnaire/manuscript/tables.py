@@ -80,7 +80,7 @@ def _loadings(review: Review) -> Table:
         rows.append([[Run(name)], *cells, [Run(apa(communalities[item]))]])
     rows.append(_cells("% variance", *(f"{100 * share:.1f}" for share in traits.shares), ""))
     heads, legend = _heads(traits.names)
-    rotated = f", {ROTATED[traits.rotation]}" if len(traits.names) > 1 else ""
+    rotated = f", {ROTATED[traits.rotation]}" if review.rotated else ""
     note = [
         line("Standardized loadings{}. Those of {} or more are in bold.", rotated, apa(SALIENT)),
         *legend,
