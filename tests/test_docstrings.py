@@ -13,6 +13,7 @@ import ordim
 from ordim import fitting
 from ordim.methods import METHODS, estimator
 from ordim.model import marginal
+from ordim.model.confirmatory.generation import from_model
 from ordim.model.random_cell import random_cell
 from ordim.posterior.traits import Traits
 
@@ -25,7 +26,15 @@ class Public(NamedTuple):
 
 def public_names():
     values = [getattr(ordim, name) for name in ordim.__all__]
-    values += [ordim, Traits, fitting.FitWarning, random_cell, estimator, *map(estimator, METHODS)]
+    values += [
+        ordim,
+        Traits,
+        fitting.FitWarning,
+        random_cell,
+        from_model,
+        estimator,
+        *map(estimator, METHODS),
+    ]
     values += [
         value
         for name, value in vars(marginal).items()

@@ -1,7 +1,8 @@
 """How many traits does a questionnaire measure, and how? For ordinal answers.
 
 `read_responses` reads the answers, `fit` finds the traits, and `Fit.rotate` gives them in a form to
-interpret. `simulate` makes answers whose truth is known, and `load` reads a saved fit.
+interpret. `compare` ranks fits of the same answers, `simulate` makes answers whose truth is known,
+and `load` reads a saved fit.
 
 Examples:
     >>> import ordim
@@ -21,6 +22,7 @@ _HOMES = {
     "Estimate": "ordim.model.estimate",
     "Fit": "ordim.posterior.fit",
     "Responses": "ordim.model.responses",
+    "compare": "ordim.posterior.models.comparison",
     "fit": "ordim.fitting",
     "load": "ordim.posterior.fit",
     "read_responses": "ordim.io.reading",

@@ -15,6 +15,10 @@ COMMANDS = {
     "fit": ("ordim.cli.fit", "Find the traits that a questionnaire measures, and write a report."),
     "inspect": ("ordim.cli.inspect", "Show what would be read from a file, and write a codebook."),
     "score": ("ordim.cli.score", "Score new respondents with a saved fit."),
+    "compare": (
+        "ordim.cli.compare",
+        "Rank saved fits of the same answers by how well they predict.",
+    ),
     "init": ("ordim.cli.study.init", "Start a folder for your own simulation studies."),
     "plan": ("ordim.cli.study.plan", "Show what a config would run, and what it would cost."),
     "replay": ("ordim.cli.study.replay", "Run one replicate of a study again."),

@@ -4,12 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from ordim.model.confirmatory.model import CORRELATION, FREE, PAIR, PATH, Model
+from ordim.model.confirmatory.model import CORRELATION, FREE, LEAST_NOISE, PAIR, PATH, Model
 from ordim.model.confirmatory.residuals import independent_form
 from ordim.model.marginal import score_posteriors
 from ordim.model.responses import Responses
 
-LEAST_NOISE = 1e-4
 ALIKE, BOUND, WEAK = 0.9, 0.97, 0.2
 
 
@@ -20,7 +19,7 @@ def estimate_fields(
     drawn, means = model.matrices(values), values.mean(axis=(0, 1), dtype=float)
     means = np.where(model.places < 0, np.where(model.kinds == PAIR, means, model.given), means)
     mean, each = model.matrices(means), drawn.correlations.astype(float)
-    correlations, reported = each.mean(axis=(0, 1)), as_reported(model, values)
+    correlations, reported = each.mean(axis=(0, 1)), values / model.units(values)
     residual = reported[..., model.kinds == PAIR].mean(axis=(0, 1), dtype=float)
     loadings, thresholds = _on_axes(mean.pattern, correlations, cuts.mean(axis=(0, 1), dtype=float))
     loading_draws, threshold_draws = _on_axes(drawn.pattern, each, cuts)
@@ -48,15 +47,6 @@ def estimate_fields(
             "values": means,
         },
     }
-
-
-def as_reported(model: Model, values: np.ndarray) -> np.ndarray:
-    """With each `~~` as a correlation of what the loadings leave over, as lavaan's std.all is."""
-    matrices = model.matrices(values)
-    loadings = np.concatenate([matrices.pattern, matrices.paths], axis=-2)
-    rest = np.maximum(1 - np.sum(loadings @ matrices.correlations * loadings, axis=-1), LEAST_NOISE)
-    sizes = np.sqrt(rest[..., model.terms[:, 1]] * rest[..., model.terms[:, 2]])
-    return np.where(np.isin(model.kinds, (CORRELATION, PAIR)), values / sizes, values)
 
 
 def doubts(model: Model, structure: dict[str, np.ndarray]) -> list[str]:

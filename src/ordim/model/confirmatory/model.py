@@ -16,6 +16,7 @@ LOADING, PATH, CORRELATION, PAIR = range(4)  # the kinds of term; a path is a se
 OPERATORS = (LOADS, LOADS, COVARIES, COVARIES)
 FREE, FIXED, TIED, SHRUNK, FOUND = range(5)
 STATUSES = ("free", "fixed", "tied", "shrunk", "found")
+LEAST_NOISE = 1e-4
 
 
 class Matrices(NamedTuple):
@@ -123,6 +124,18 @@ class Model:
         half = filled(CORRELATION, k, q)
         covariances = half + half.mT + np.eye(k, dtype=values.dtype)
         return Matrices(filled(LOADING, q, 0), filled(PATH, k, q), covariances)
+
+    def unexplained(self, values: np.ndarray) -> np.ndarray:
+        """The variance that the loadings leave of each item, and then of each trait."""
+        matrices = self.matrices(values)
+        loadings = np.concatenate([matrices.pattern, matrices.paths], axis=-2)
+        return 1 - np.sum(loadings @ matrices.correlations * loadings, axis=-1)
+
+    def units(self, values: np.ndarray) -> np.ndarray:
+        """Over these, a `~~` is a correlation of what is unexplained, as in lavaan's std.all."""
+        rest = np.maximum(self.unexplained(values), LEAST_NOISE)
+        sizes = np.sqrt(rest[..., self.terms[:, 1]] * rest[..., self.terms[:, 2]])
+        return np.where(np.isin(self.kinds, (CORRELATION, PAIR)), sizes, 1)
 
     def implied(self, theta: np.ndarray) -> np.ndarray:
         values = self.values(theta)

@@ -48,6 +48,18 @@ def specify(
     if len(kept) < len(items):
         absent = next(item for j, item in enumerate(items) if j not in kept)
         raise ValueError(f"The model leaves out the item {absent!r}. Add it, or drop its answers.")
+    model, used, implicit = assemble(statements, items, orthogonal)
+    _require_room_for_fixed(model, used)
+    require_identified(model, used)
+    if cross_loadings:
+        model = model.plus(_cross_loadings(model, statements))
+    return model, statements + (implicit if orthogonal else [])
+
+
+def assemble(
+    statements: list[Statement], items: Sequence[str], orthogonal: bool
+) -> tuple[Model, list[Statement], list[Statement]]:
+    """The model, identified or not; a statement for each term; and the implicit correlations."""
     _require_distinct(statements)
     traits = _traits(statements)
     loads = [each for each in statements if each.operator == LOADS and each.value != 0]
@@ -70,12 +82,7 @@ def specify(
         status, value = _status(each, loads)
         rows.append((kind, places[each.lhs], places[each.rhs], status))
         given.append(value)
-    model = Model(tuple(items), tuple(traits), np.array(rows), np.array(given))
-    _require_room_for_fixed(model, used)
-    require_identified(model, used)
-    if cross_loadings:
-        model = model.plus(_cross_loadings(model, stated))
-    return model, statements + (implicit if orthogonal else [])
+    return Model(tuple(items), tuple(traits), np.array(rows), np.array(given)), used, implicit
 
 
 def pinned_items(model: Model) -> set[int]:
@@ -165,8 +172,9 @@ def _require_room_for_fixed(model: Model, statements: list[Statement]) -> None:
                 )
 
 
-def _cross_loadings(model: Model, stated: set[frozenset[str]]) -> np.ndarray:
+def _cross_loadings(model: Model, statements: list[Statement]) -> np.ndarray:
     q, pinned = len(model.items), pinned_items(model)
+    stated = {frozenset((each.lhs, each.rhs)) for each in statements}
     terms = [
         (LOADING, q + h, j, SHRUNK)
         for h, trait in enumerate(model.traits[: model.n_measured])

@@ -95,7 +95,7 @@ def _formulas(text: str) -> list[list[_Token]]:
 
 
 def _lines(text: str) -> Iterator[list[_Token]]:
-    line, tokens = 1, []
+    line, tokens = 1, list[_Token]()
     for match in _TOKEN.finditer(text + "\n"):
         kind, found = str(match.lastgroup), match.group()
         if kind == "stray":
