@@ -130,7 +130,7 @@ $defs:
         minimum: 0
         default: 0
       generator:
-        description: simulate, random_cell, or your own as file.py:function.
+        description: simulate, random_cell, from_model, or your own as file.py:function.
         type: string
         default: simulate
       metrics: &metrics

@@ -19,6 +19,7 @@ FITTING, LIBRARY = "fitting", "library"
 GENERATORS = {
     "simulate": "ordim.model.simulation:simulate",
     "random_cell": "ordim.model.random_cell:random_cell",
+    "from_model": "ordim.model.confirmatory.generation:from_model",
 }
 METRICS = {
     "dimension": "ordim.study.measures.paper:dimension",
@@ -57,6 +58,7 @@ COMPONENTS = {
         "ordim.model.marginal:score_posteriors",
         "ordim.posterior.fit:Fit",
         "ordim.posterior.fit:load",
+        "ordim.posterior.models.comparison:compare",
     ],
 }
 _OWNERS = {function: name for name, functions in COMPONENTS.items() for function in functions}

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ordim.methods import METHODS
+from ordim.model.confirmatory.generation import true_model
 from ordim.model.simulation import Dataset, simulate
 from ordim.study.code.revisions import FITTING, LIBRARY, METRICS
 from ordim.study.run.costs import Costs
@@ -41,6 +42,12 @@ DEPARTURES: dict[str, Any] = {
 # Several blocks of respondents; remote and empty categories.
 HARD: dict[str, Any] = {"n": 1100, "q": 15, "k0": 3, "categories": [3, 9, 5], "skew": 2.0}
 HARD["missing"] = 0.1
+MODEL = "A =~ .7*a + .6*b; B =~ .5*c + -.6*d + .2*a; G =~ .6*A + .5*B; b ~~ .3*c"
+OF_MODEL: list[dict[str, Any]] = [
+    {},
+    {"categories": [2, 4], "threshold_range": 1, "skew": 0.5, "item_seed": 5},
+    {"continuous": ["b"], "missing": 0.2},
+]
 
 _SPY = b'''
 import numpy as np
@@ -137,6 +144,8 @@ def _stored_fits(name: str, stored: list[Task]) -> Iterator[Trial]:
         settings = dict(task.settings)
         if settings.get("n_dimensions") == TRUTH:
             settings["n_dimensions"] = dataset.n_dimensions
+        if settings.get("model") == TRUTH:
+            settings["model"] = true_model(dataset)
         arguments = {"name": name, "data": _plain(dataset), "seed": task.fit_seed, **settings}
         yield Trial(name, f"a stored fit of {task.cell or task.generator}", "estimate", arguments)
 
@@ -146,6 +155,7 @@ def _generators(stored: list[Task]) -> Iterator[Trial]:
     cells += [CELL | (v if isinstance(v, dict) else {k: v}) for k, v in DEPARTURES.items()]
     calls = [("simulate", cell | {"seed": 1}) for cell in cells]
     calls += [("random_cell", {"seed": seed}) for seed in range(30)]
+    calls += [("from_model", {"n": 150, "model": MODEL, "seed": 1} | each) for each in OF_MODEL]
     own = (t for t in stored if not t.source and not plugins.is_plugin(t.generator))
     calls += {t.data_seed: (t.generator, t.cell | {"seed": t.data_seed}) for t in own}.values()
     for name in dict(calls):

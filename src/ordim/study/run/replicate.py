@@ -20,6 +20,7 @@ import numpy as np
 
 from ordim import __version__
 from ordim.model.arguments import require_count
+from ordim.model.confirmatory.generation import true_model
 from ordim.model.estimate import Estimate
 from ordim.model.likelihood import link_scale
 from ordim.model.responses import Responses
@@ -65,6 +66,8 @@ def fit(task: Task, data: Data) -> tuple[Stored, list[Estimate]]:
     settings = dict(task.settings)
     if settings.get("n_dimensions") == TRUTH:
         settings["n_dimensions"] = data.dataset.n_dimensions
+    if settings.get("model") == TRUTH:
+        settings["model"] = true_model(data.dataset)
     estimator, responses = plugins.load(task.estimator), copy.deepcopy(data.responses)
     _seed_globals(task.fit_seed)
     with warnings.catch_warnings(record=True) as raised:

@@ -74,7 +74,7 @@ def check_targets(study: dict[str, Any], where: str) -> None:
 
 def check_cell(generator: str, cell: dict[str, Any], where: str) -> None:
     _check_names(generator, plugins.defaults(generator), cell, where)
-    if generator == "simulate":
+    if generator in ("simulate", "from_model"):
         # The generator knows its own limits, and with two respondents it is quick to ask.
         few = {"n": min(cell["n"], 2)} if type(cell["n"]) is int else {}
         try:

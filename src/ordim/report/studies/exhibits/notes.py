@@ -14,6 +14,7 @@ from ordim.study.spec.task import TRUTH
 
 ORACLES = {
     "n_dimensions": "the true dimension",
+    "model": "the true model",
     "threshold_bounds": "the interval that each true threshold was drawn from",
 }
 LISTED_CELLS = 3
