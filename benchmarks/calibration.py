@@ -1,8 +1,11 @@
 """Do 90% intervals cover the truth, and does item fit flag what it should?
 
-Run as `python -m benchmarks.calibration`. Simulation only: no figure depends on the machine.
+Run as `python -m benchmarks.calibration [PART ...]`. Simulation only: no figure depends on the
+machine. Each ± is a Monte Carlo error.
 """
 
+import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +14,13 @@ from scipy.optimize import linear_sum_assignment
 from scipy.special import ndtri
 
 import ordim
+from benchmarks.timing import run_parts
+from ordim.fitting import FitWarning
+from ordim.model.confirmatory.generation import true_model
 from ordim.model.likelihood import standardize
 from ordim.model.responses import MISSING
-from ordim.posterior.traits import arrange
+from ordim.model.rotation import Rotated
+from ordim.posterior.traits import Traits, arrange
 
 REPLICATES = 40
 TYPICAL = {"standardized": True, "loadings": (0.5, 0.8), "threshold_range": 2.0}
@@ -27,24 +34,49 @@ DESIGNS = {
     },
     "2000 × 5, 1 trait, binary": {"n": 2000, "q": 5, "k0": 1, "categories": 2, **TYPICAL},
 }
+OBLIQUE = ((0.3, 5), (0.7, 5), (0.85, 5), (0.5, 2))  # the traits' correlation, and the categories
+OBLIQUE_SEEDS = range(1000, 1060)
 MISFITS = ("peak", "floor", "careless", "spread")
+
+
+def matched(data: ordim.Dataset, traits: Traits) -> Rotated:
+    """The true traits. Which comes first, and which way it points, is a matter of naming."""
+    truth = arrange(standardize(data.loadings, data.thresholds)[0])
+    agreement = traits.loadings.to_numpy().T @ truth.pattern
+    found, order = linear_sum_assignment(-np.abs(agreement))
+    signs = np.sign(agreement[found, order])
+    return Rotated(truth.pattern[:, order] * signs, truth.axes[:, order] * signs)
+
+
+def inside(ends: tuple[pd.DataFrame, pd.DataFrame], truth: np.ndarray) -> np.ndarray:
+    return ((ends[0] <= truth) & (ends[1] >= truth)).to_numpy()
 
 
 def coverage(data: ordim.Dataset, fit: ordim.Fit) -> dict[str, float]:
     """The shares of true loadings and scores inside their intervals, and of items flagged."""
     traits = fit.rotate()
-    truth = arrange(standardize(data.loadings, data.thresholds)[0])
-    # Which trait comes first, and which way it points, is a matter of naming.
-    agreement = traits.loadings.to_numpy().T @ truth.pattern
-    found, order = linear_sum_assignment(-np.abs(agreement))
-    signs = np.sign(agreement[found, order])
-    loadings, scores = truth.pattern[:, order] * signs, data.scores @ truth.axes[:, order] * signs
-    lower, upper = traits.loading_intervals
+    truth = matched(data, traits)
+    errors = np.abs(traits.scores - data.scores @ truth.axes)
     return {
-        "loadings": np.mean((lower <= loadings) & (upper >= loadings)),
-        "scores": np.mean(np.abs(traits.scores - scores) <= ndtri(0.95) * traits.score_sds),
+        "loadings": inside(traits.loading_intervals, truth.pattern).mean(),
+        "scores": np.mean(errors <= ndtri(0.95) * traits.score_sds),
         "flagged": fit.item_fit["flagged"].mean(),
     }
+
+
+def oblique_coverage(data: ordim.Dataset, fit: ordim.Fit) -> dict[str, float]:
+    """The same for the correlations and each kind of loading, where the structure is simple."""
+    traits = fit.traits
+    truth, pairs = matched(data, traits), np.triu_indices(fit.n_dimensions, 1)
+    primary, covered = np.abs(truth.pattern) > 0.1, inside(traits.loading_intervals, truth.pattern)
+    lower, upper = (end.to_numpy()[pairs] for end in traits.correlation_intervals)
+    row = {
+        "correlations": inside(traits.correlation_intervals, truth.correlations)[pairs].mean(),
+        "their width": np.mean(upper - lower),
+        "their bias": np.mean((traits.correlations.to_numpy() - truth.correlations)[pairs]),
+        "primary loadings": covered[primary].mean(),
+    }
+    return row if fit.estimate.structure else row | {"other loadings": covered[~primary].mean()}
 
 
 def plant(data: ordim.Dataset, misfit: str, seed: int) -> ordim.Responses:
@@ -86,16 +118,37 @@ def power(design: dict, misfit: str, replicates: int) -> float:
     return np.mean(flagged)
 
 
-def main() -> None:
-    print(f"{REPLICATES} replicates each, with Monte Carlo errors")
+def described(rows: pd.DataFrame) -> str:
+    return ", ".join(f"{name} {rows[name].mean():.3f} ± {rows[name].sem():.3f}" for name in rows)
+
+
+def intervals() -> Iterator[str]:
+    """The shares of loadings and scores that are covered, and of sound items that are flagged."""
     for name, design in DESIGNS.items():
-        rows = calibration(design, REPLICATES)
-        figures = [f"{key} {rows[key].mean():.1%} ± {rows[key].sem():.1%}" for key in rows]
-        print(f"{name}: {', '.join(figures)}")
-    name, design = next(iter(DESIGNS.items()))
+        yield f"{name}: {described(calibration(design, REPLICATES))}"
+
+
+def correlations() -> Iterator[str]:
+    """The shares covered at 500 × 24 with three correlated traits, by default fits."""
+    for correlation, categories in OBLIQUE:
+        rows: dict[str, list] = {"exploratory": [], "confirmatory": []}
+        for seed in OBLIQUE_SEEDS:
+            design = {"correlation": correlation, "categories": categories, **TYPICAL}
+            data = ordim.simulate(500, 24, 3, seed, **design)
+            asked = {"n_dimensions": 3}, {"model": true_model(data)}
+            for own, settings in zip(rows.values(), asked, strict=True):
+                fit = ordim.fit(data, seed=seed + 1000, **settings)
+                own.append(oblique_coverage(data, fit) | {"converged": float(fit.converged)})
+        for kind, own in rows.items():
+            yield f"{correlation}, {categories} categories, {kind}: {described(pd.DataFrame(own))}"
+
+
+def misfits() -> Iterator[str]:
+    """The share of planted misfits that are flagged, in the first design."""
     for misfit in MISFITS:
-        print(f"{name}, planted {misfit}: flagged {power(design, misfit, REPLICATES):.0%}")
+        yield f"{misfit}: {power(next(iter(DESIGNS.values())), misfit, REPLICATES):.0%}"
 
 
 if __name__ == "__main__":
-    main()
+    warnings.simplefilter("ignore", FitWarning)
+    run_parts({part.__name__: part for part in (intervals, correlations, misfits)}, __doc__)

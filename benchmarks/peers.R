@@ -24,7 +24,34 @@ parallel <- function(correlations, permutations) {
   )$ncomp
 }
 
-package <- c(thresholds = "MCMCpack", parallel = "psych")[[arguments[1]]]
+# lavaan's WLSMV, as it comes: the standardized value of each =~ and of each ~~ of two names.
+# Without `errors` it skips the standard errors and the test. `linear` items are continuous.
+cfa <- function(model, orthogonal, errors, linear = "") {
+  standardized(lavaan::cfa(
+    model, as.data.frame(answers), ordered = setdiff(colnames(answers), strsplit(linear, ",")[[1]]),
+    std.lv = TRUE, orthogonal = as.logical(orthogonal), missing = "pairwise", estimator = "WLSMV",
+    se = if (as.logical(errors)) "robust.sem" else "none",
+    test = if (as.logical(errors)) "scaled.shifted" else "none"
+  ))
+}
+
+# The same by maximum likelihood, with the polychoric correlations taken as a covariance matrix.
+cfa_ml <- function(model, orthogonal) {
+  matrix <- lavaan::lavCor(as.data.frame(answers), ordered = colnames(answers), missing = "pairwise")
+  standardized(lavaan::cfa(
+    model, sample.cov = unclass(matrix), sample.nobs = nrow(answers), std.lv = TRUE,
+    orthogonal = as.logical(orthogonal), se = "none", test = "none"
+  ))
+}
+
+standardized <- function(fit) {
+  if (!lavaan::lavInspect(fit, "converged")) stop("lavaan did not converge")
+  rows <- lavaan::standardizedSolution(fit, se = FALSE)
+  rows[rows$op %in% c("=~", "~~") & rows$lhs != rows$rhs, c("lhs", "rhs", "est.std")]
+}
+
+package <- c(thresholds = "MCMCpack", parallel = "psych", cfa = "lavaan", cfa_ml = "lavaan")
+package <- package[[arguments[1]]]
 suppressMessages(library(package, character.only = TRUE))
 time <- system.time(result <- do.call(arguments[1], as.list(arguments[-(1:3)])))
 write.table(result, arguments[3], sep = ",", row.names = FALSE, col.names = FALSE)

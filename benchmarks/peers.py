@@ -142,15 +142,18 @@ def warm_and_time(work: Callable[[], Any]) -> tuple[Any, float]:
     return timed(work)
 
 
-def run_r(task: str, responses: Responses, *arguments: Any) -> tuple[np.ndarray, float]:
+def run_r(
+    task: str, responses: Responses | pd.DataFrame, *arguments: Any
+) -> tuple[np.ndarray, float]:
     with tempfile.TemporaryDirectory() as folder:
         answers, out = Path(folder, "answers.csv"), Path(folder, "out.csv")
-        responses.to_frame().to_csv(answers, index=False)
+        table = responses.to_frame() if isinstance(responses, Responses) else responses
+        table.to_csv(answers, index=False)
         command = ["Rscript", Path(__file__).with_suffix(".R"), task, answers, out, *arguments]
         done = subprocess.run(list(map(str, command)), capture_output=True, text=True)
         if done.returncode:
             raise RuntimeError(f"R failed at {task}:\n{done.stderr}")
-        return np.loadtxt(out, delimiter=","), float(done.stdout.split()[-1])
+        return pd.read_csv(out, header=None).to_numpy().squeeze(), float(done.stdout.split()[-1])
 
 
 def lacking(r_package: str | None, python_package: str | None) -> str | None:

@@ -1,10 +1,11 @@
 """How the benchmarks measure."""
 
+import argparse
 import os
 import subprocess
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -34,3 +35,16 @@ def in_new_process(code: str, **environment: str) -> str:
     return subprocess.check_output(
         command, env=os.environ | environment, cwd=root, text=True
     ).strip()
+
+
+def run_parts(parts: dict[str, Callable[[], Iterator[str]]], description: str) -> None:
+    """Print the lines of the parts that the command line names."""
+    parser = argparse.ArgumentParser(description=description.splitlines()[0])
+    parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; all by default")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"Unknown part {min(unknown)!r}. Choose from {', '.join(parts)}.")
+    for name in chosen:
+        print(f"\n{name}: {parts[name].__doc__}", flush=True)
+        for line in parts[name]():
+            print(f"  {line}", flush=True)
