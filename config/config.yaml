@@ -41,11 +41,14 @@ methods:
     iterations: 2300
     folds: 5
     fold_iterations: 500
-  calibrated: {estimator: calibrated}
+  calibrated: {estimator: calibrated, convergence: quick} # enough for posterior means
   parallel_pearson: {estimator: parallel_analysis, correlations: pearson}
   parallel_polychoric: {estimator: parallel_analysis, correlations: polychoric}
   map: {estimator: map}
   ekc: {estimator: ekc}
+  nest: {estimator: nest}
+  ega: {estimator: ega} # needs the extra `ega`
+  ega_last_pass: {estimator: ega, title: "EGA, Louvain's last pass", louvain: last_pass}
 
 studies:
   recovery: # Table 1
@@ -96,6 +99,26 @@ studies:
       - {name: minor, title: Minor factors, n: 1000, q: 40, k0: 4, correlation: 0.3, minor: 0.1}
       - {name: dense, title: Dense loadings, n: 500, q: 40, k0: 4, dense: true}
       - {name: missing, title: A fifth missing, n: 500, q: 40, k0: 4, missing: 0.2}
+      - {name: acquiescence, title: Acquiescence, n: 500, q: 24, k0: 3, correlation: 0.3,
+         reversed_items: 0.5, acquiescence: 0.3}
+      - {name: strong_acquiescence, title: "Strong acquiescence, recoded", n: 500, q: 24, k0: 3,
+         correlation: 0.3, reversed_items: 0.5, recoded: true, acquiescence: 0.45}
+      - {name: straight_liners, title: A tenth straight-line, n: 500, q: 24, k0: 3,
+         correlation: 0.3, reversed_items: 0.5, straight_liners: 0.1}
+      - {name: careless, title: Careless and extreme answers, n: 500, q: 24, k0: 3,
+         correlation: 0.3, careless: 0.1, extreme: 0.3}
+      - {name: near_duplicates, title: Three near-duplicates, n: 500, q: 24, k0: 1, doublets: 1,
+         doublet_size: 3}
+      - {name: facets, title: Three facets a trait, n: 500, q: 36, k0: 3, correlation: 0.3,
+         facets: 3}
+      - {name: higher_order, title: Two higher-order factors, n: 500, q: 36, k0: 6,
+         correlation: 0.5, higher_order: 2}
+      - {name: guessing, title: A test with guessing, n: 1000, q: 24, k0: 1, categories: 2,
+         threshold_range: 1.5, guessing: 0.2}
+      - {name: skewed_traits, title: Skewed traits, n: 500, q: 24, k0: 3, correlation: 0.3,
+         trait_skew: 0.7}
+      - {name: instrument, title: "As the UPPS, which ordim trained on", n: 500, q: 32, k0: 4,
+         structure: upps}
 
   sensitivity: # to the two settings that matter most to the paper's sampler
     kind: sensitivity
@@ -107,6 +130,16 @@ studies:
       spike_variance: [0.01, 0.025, 0.05, 0.1]
     replicates: 25
     methods: [coss]
+
+  keyed:
+    kind: benchmark
+    title: Real questionnaires
+    data: data/keyed
+    labels: The accepted counts are model-labelled.
+    short_forms: 10
+    methods: [calibrated, map, ega, ega_last_pass, parallel_pearson, ekc, nest]
+    settings:
+      calibrated: {iterations: 300} # its count does not depend on the chains
 
   ipip:
     kind: questionnaire

@@ -10,7 +10,7 @@ methods:
   mhrm: {estimator: mhrm, n_dimensions: truth, link: logit}
   mhrm_probit: {estimator: mhrm, n_dimensions: truth, link: probit}
   criteria: {estimator: criteria, iterations: 300, fold_iterations: 100}
-  calibrated: {estimator: calibrated}
+  calibrated: {estimator: calibrated, convergence: quick}
   parallel_pearson: {estimator: parallel_analysis, correlations: pearson}
   parallel_polychoric: {estimator: parallel_analysis, correlations: polychoric}
   map: {estimator: map}
@@ -64,4 +64,5 @@ studies:
     replicates: 2
     methods: [coss]
 
+  keyed: null # it needs real answers
   ipip: null # it needs a download

@@ -124,7 +124,7 @@ def test_the_bounds_of_the_truth_follow_the_generator():
 def test_the_full_config_is_the_papers_design():
     config = resolve(PAPER, {})
     sizes = {"recovery": 36 * 25, "oracle_comparison": 12 * 25, "selection": 6 * 25}
-    sizes |= {"stress": 14 * 25 + 300, "ipip": 25}
+    sizes |= {"stress": 24 * 25 + 300, "ipip": 25}
     for study, size in sizes.items():
         listed = entries(config, study)
         assert set(Counter(entry.label for entry in listed).values()) == {size}

@@ -38,6 +38,21 @@ DEPARTURES: dict[str, Any] = {
     "missing": 0.2,
     "link": "logit",
     "item_seed": 5,
+    "higher_order": {"higher_order": 2, "k0": 4, "correlation": 0.5},
+    "facets": 2,
+    "facet_loading": {"facets": 3, "facet_loading": 0.5},
+    "doublets": 1,
+    "doublet_size": {"doublets": 2, "doublet_size": 3},
+    "doublet_correlation": {"doublets": 1, "doublet_correlation": 0.5},
+    "trait_skew": 0.5,
+    "reversed_items": 0.5,
+    "recoded": {"reversed_items": 0.3, "recoded": True, "acquiescence": 0.4},
+    "acquiescence": 0.3,
+    "extreme": 0.3,
+    "guessing": 0.2,
+    "careless": 0.1,
+    "straight_liners": 0.1,
+    "structure": "dospert",
 }
 # Several blocks of respondents; remote and empty categories.
 HARD: dict[str, Any] = {"n": 1100, "q": 15, "k0": 3, "categories": [3, 9, 5], "skew": 2.0}
