@@ -9,7 +9,7 @@ from ordim.kernels.chain import blocks, gibbs_steps
 from ordim.kernels.chain.state import new_draws, new_state
 from ordim.kernels.chain.thread_pool import for_all_blocks
 from ordim.kernels.confirmatory import correlations, pattern
-from ordim.kernels.confirmatory.sweep import run_sweeps
+from ordim.kernels.confirmatory.sweep import AFFORDABLE, run_sweeps
 from ordim.kernels.probit import item_moves
 from ordim.kernels.probit.stretch import ROWS
 from ordim.model.confirmatory.model import (
@@ -118,6 +118,7 @@ def miscounted(state, *rest):
 def test_the_model_has_every_move():
     assert PATTERN.shears.sum() >= 2 and not PATTERN.scalable[0] and PATTERN.scalable[1:].all()
     assert PATTERN.held.tolist() == [False] * 3 + [True] * 3
+    assert len(TRAITS.values) * MEASURED**3 <= AFFORDABLE * N * Q
 
 
 def test_the_whole_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not():
@@ -125,7 +126,8 @@ def test_the_whole_sweep_keeps_the_joint_distribution_and_a_broken_one_does_not(
     assert not joint.keeps_the_distribution(replicate_of(whole_sweeps, miscounted), count=500)
 
 
-STEPS = ITEMS, SLOPES, SCALES, SCALE, SHEAR, CORRELATIONS, TRANSLATE = range(7)
+STEPS = ITEMS, SLOPES, SCALES, SCALE, SHEAR, CORRELATIONS, INTERWEAVE, TRANSLATE = range(8)
+MISWOVEN = -1  # with slopes twice as large
 
 
 @numba.njit
@@ -140,6 +142,10 @@ def repeat_step(step, state, own, traits, prior, counts, work):
         else:
             for_all_blocks(state, blocks.AUGMENT | blocks.CROSS | blocks.GRAM)
             state.latent[:, :, N:] = 0
+        if step in (INTERWEAVE, MISWOVEN):
+            slopes = own.slopes * (1 + (step == MISWOVEN))
+            correlations.interweave_correlations(state, traits, slopes)
+            correlations.factorize(traits, K)
         correlations.correlate_sums(state, traits)
         if step == SLOPES:
             pattern.draw_slopes(state, own)
@@ -185,6 +191,7 @@ BREAKS[TRANSLATE] = with_tight_thresholds
 def test_each_step_alone_keeps_the_joint_distribution_and_a_broken_one_does_not(step):
     assert joint.keeps_the_distribution(replicate_of(alone(step)), count=4000)
     broken = replicate_of(alone(step), BREAKS.get(step, miscounted))
+    broken = replicate_of(alone(MISWOVEN)) if step == INTERWEAVE else broken
     assert not joint.keeps_the_distribution(broken, count=1500)
 
 

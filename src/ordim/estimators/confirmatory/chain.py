@@ -11,7 +11,7 @@ from ordim.estimators.mcmc.averages import stacked
 from ordim.estimators.mcmc.chains import Chain, Runner
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.kernels.chain.state import Draws, State, new_state
-from ordim.kernels.confirmatory.correlations import Correlations
+from ordim.kernels.confirmatory.correlations import MATRICES, Correlations
 from ordim.kernels.confirmatory.pattern import Pattern
 from ordim.kernels.confirmatory.sweep import run_sweeps
 from ordim.kernels.probit.stretch import ROWS
@@ -122,7 +122,7 @@ def new_correlations(model: Model, values: np.ndarray) -> Correlations:
         np.column_stack(terms).astype(np.int64),
         part.weights,
         part.theta(values[at]),
-        np.zeros((4, room, room)),
+        np.zeros((MATRICES, room, room)),
     )
 
 

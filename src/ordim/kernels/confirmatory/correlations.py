@@ -15,7 +15,8 @@ from ordim.kernels.simd.algebra import cholesky, invert
 from ordim.kernels.simd.random import uniform
 
 IS_PATH, ROW, COLUMN, PLACE = range(4)  # the columns of `terms`
-FACTOR, PRECISION, _ROOT, _SOLVED = range(4)  # the matrices in `work`
+MATRICES = 6
+FACTOR, PRECISION, _ROOT, _SOLVED, _LINEAR, _SQUARES = range(MATRICES)  # in `work`
 _WINDOW = 12.0  # of a slice, in standard errors of a correlation near 0
 _SHRINKS = 60  # after which a window is a point
 
@@ -26,38 +27,87 @@ class Correlations(NamedTuple):
     terms: np.ndarray  # a path leads from COLUMN to ROW; PLACE is in `values`, or −1 if fixed
     weights: np.ndarray  # a term is this times its value, or this alone if fixed
     values: np.ndarray
-    work: np.ndarray  # 4 square matrices, as large as the traits and as the pattern's columns
+    work: np.ndarray  # square matrices, as large as the traits and as the pattern's columns
 
 
 @step
 def draw_correlations(state: State, traits: Correlations) -> None:
-    """Each value given Z'Z, by a slice sampler that only shrinks (Neal, 2003)."""
-    values, stream, root = traits.values, state.streams[-1], traits.work[_ROOT]
+    """Each value given Z'Z."""
+    root = traits.work[_ROOT]
     for h in range(traits.measured):
         for g in range(h + 1):
             root[h, g] = state.grams[0, h, g]
     cholesky(root, traits.measured)
-    height, window = _log_density(traits, state.n), min(2.0, _WINDOW / math.sqrt(state.n))
+    _slice_values(state, traits, False)
+
+
+@step
+def interweave_correlations(state: State, traits: Correlations, slopes: np.ndarray) -> None:
+    """Each value given the answers and the uncorrelated scores U, so that Z = UL' moves with it.
+
+    Z pins a nearly singular Φ down, and U does not (Yu and Meng, 2011). Needs X'U and U'U.
+    """
+    linear, squares = traits.work[_LINEAR], traits.work[_SQUARES]
+    for h in range(traits.measured):
+        for g in range(len(slopes)):
+            linear[h, g] = squares[h, g] = 0
+            for j in range(len(state.cuts)):
+                linear[h, g] += slopes[h, j] * state.cross[0, j, g]
+                squares[h, g] += slopes[h, j] * slopes[g, j]
+        for g in range(traits.measured):
+            for pair in range(traits.measured, len(slopes)):
+                linear[h, g] -= squares[h, pair] * state.grams[0, pair, g]
+    _slice_values(state, traits, True)
+
+
+@step
+def _slice_values(state: State, traits: Correlations, given_answers: bool) -> None:
+    """A slice sampler that only shrinks (Neal, 2003)."""
+    values, stream = traits.values, state.streams[-1]
+    height = _log_density(state, traits, given_answers)
+    window = min(2.0, _WINDOW / math.sqrt(state.n))
     for i in range(len(values)):
         start, level = values[i], height + math.log(uniform(stream))
         low = start - window * uniform(stream)
         high = low + window
         for shrinks in range(_SHRINKS + 1):
             values[i] = low + (high - low) * uniform(stream) if shrinks < _SHRINKS else start
-            height = _log_density(traits, state.n)
+            height = _log_density(state, traits, given_answers)
             if height > level:
                 break
             low, high = (values[i], high) if values[i] < start else (low, values[i])
 
 
 @step
-def _log_density(traits: Correlations, n: int) -> float:
+def _log_density(state: State, traits: Correlations, given_answers: bool) -> float:
     """NaN unless Φ is positive definite."""
-    factor, root, solved = traits.work[FACTOR], traits.work[_ROOT], traits.work[_SOLVED]
+    factor = traits.work[FACTOR]
     _fill(traits, factor)
     cholesky(factor, traits.size)
     if not factor[traits.size - 1, traits.size - 1] > 0:
         return math.nan
+    return _of_answers(traits, state.grams[0]) if given_answers else _of_scores(traits, state.n)
+
+
+@step
+def _of_answers(traits: Correlations, grams: np.ndarray) -> float:
+    """−‖X − UL'Λ'‖² / 2, less what L leaves alone."""
+    factor, linear, squares = traits.work[FACTOR], traits.work[_LINEAR], traits.work[_SQUARES]
+    total = 0.0
+    for h in range(traits.measured):
+        for g in range(traits.measured):
+            left = right = 0.0
+            for f in range(g, traits.measured):
+                left += squares[h, f] * factor[f, g]
+            for f in range(h + 1):
+                right += factor[h, f] * grams[f, g]
+            total += (factor[h, g] * linear[h, g] if g <= h else 0.0) - left * right / 2
+    return total
+
+
+@step
+def _of_scores(traits: Correlations, n: int) -> float:
+    factor, root, solved = traits.work[FACTOR], traits.work[_ROOT], traits.work[_SOLVED]
     determinant, squares = 1.0, 0.0
     for h in range(traits.measured):
         determinant *= factor[h, h]

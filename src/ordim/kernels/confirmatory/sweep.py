@@ -16,6 +16,7 @@ from ordim.kernels.confirmatory.correlations import (
     correlate_sums,
     draw_correlations,
     factorize,
+    interweave_correlations,
     uncorrelate_slopes,
 )
 from ordim.kernels.confirmatory.pattern import (
@@ -28,6 +29,8 @@ from ordim.kernels.confirmatory.pattern import (
 from ordim.kernels.jit import kernel, step
 from ordim.kernels.probit.item_moves import slide_thresholds, translate
 from ordim.kernels.probit.threshold_prior import ThresholdPrior
+
+AFFORDABLE = 2  # past this, interweaving would cost more than all the work on the answers
 
 
 @kernel
@@ -69,6 +72,9 @@ def sweep(
     for_all_blocks(state, AUGMENT | MOMENTS)
     move_items(state, pattern, thresholds, counts, work)
     slide_thresholds(state, thresholds)
+    if len(traits.values) * traits.measured**3 <= AFFORDABLE * state.n * len(state.cuts):
+        interweave_correlations(state, traits, pattern.slopes)
+        factorize(traits, state.columns[0])
     correlate_sums(state, traits)
     draw_slopes(state, pattern)
     draw_item_scales(state, pattern, thresholds)
