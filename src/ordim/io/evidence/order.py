@@ -19,6 +19,8 @@ BLOCK = 100  # neighbouring columns that are examined together
 PARTNERS = 5
 LONGEST = 11  # categories
 LEAST_ROWS = 40
+UNFOLDED = 0.6  # the share of a folded order's fit that the sound one needs
+CLEAR = 60  # the least spread that shows an order
 
 
 class Profile(NamedTuple):
@@ -39,6 +41,13 @@ class Profile(NamedTuple):
             float(self.counts @ (means - _rising(means, self.counts)) ** 2)
             for means in (self.means, -self.means)
         )
+
+    @property
+    def is_disordered(self) -> bool:
+        """For one item. A liking for the ends of a scale bends the curve too, but less."""
+        first, *_, last = self.means[self.counts > 0]
+        share = 0.3 if first * last > 0.15 else 0.12
+        return self.disorder > max(22, 0.025 * self.counts.sum(), share * self.spread)
 
 
 class Shared(NamedTuple):
@@ -72,9 +81,7 @@ def unordered(columns: Sequence[Column], orders: Sequence[Sequence[Value]]) -> l
         if len(codes) < LEAST_ROWS or codes.max() < 2:
             continue
         for j, profile in zip(block, _own_profiles(codes), strict=True):
-            if profile and profile.disorder > max(
-                22, 0.025 * profile.counts.sum(), 0.12 * profile.spread
-            ):
+            if profile and profile.is_disordered:
                 found.append(columns[j])
     return found
 
@@ -87,28 +94,33 @@ def _shared_order(columns: Sequence[Column], values: Sequence[Value]) -> Shared 
     if len(codes) < LEAST_ROWS:
         return None
     ranks, gain = _best_ranks(codes, size)
-    scored = _scored(codes, ranks)
-    r, n = correlations(scored)
-    z = standardized(scored)
-    counts, totals = np.zeros(size), np.zeros(size)
-    for j, related in enumerate(np.abs(r) * np.sqrt(n) > 4):
-        if partners := _strongest(np.abs(r[j]) * related):
-            own = _profile(codes[:, j], z[:, partners] @ r[j, partners], size)
-            counts, totals = counts + own.counts, totals + own.counts * own.means
-    profile = Profile(counts, totals / np.maximum(counts, 1))
-    if not counts.any() or profile.spread < 60:
+    profile = _shared_profile(codes, ranks)
+    if profile.spread < CLEAR:
         return None
     if np.cov(ranks, np.arange(size))[0, 1] < 0:
         ranks = -ranks
     return Shared([values[i] for i in np.argsort(ranks)], gain, profile)
 
 
-def _best_ranks(codes: np.ndarray, size: int) -> tuple[np.ndarray, float]:
-    """The categories' ranks under which close items correlate most, and the gain on the given ones.
+def _is_folded(ranks: np.ndarray) -> bool:
+    """Whether the first and the last are the two highest, or the two lowest."""
+    return len(ranks) > 3 and {ranks[0], ranks[-1]} in ({0, 1}, {len(ranks) - 2, len(ranks) - 1})
 
-    Free scores would not do: some people favour the ends of any scale, and that can outweigh what
-    the items ask.
-    """
+
+def _shared_profile(codes: np.ndarray, ranks: np.ndarray) -> Profile:
+    scored, size = _scored(codes, ranks), len(ranks)
+    r, n = correlations(scored)
+    z = standardized(scored)
+    counts, totals = np.full(size, 1e-9), np.zeros(size)
+    for j, related in enumerate(np.abs(r) * np.sqrt(n) > 4):
+        if partners := _strongest(np.abs(r[j]) * related):
+            own = _profile(codes[:, j], z[:, partners] @ r[j, partners], size)
+            counts, totals = counts + own.counts, totals + own.counts * own.means
+    return Profile(counts, totals / np.maximum(counts, 1))
+
+
+def _best_ranks(codes: np.ndarray, size: int) -> tuple[np.ndarray, float]:
+    """The ranks under which close items correlate most, and their gain on the given ones."""
     marks = _indicators(codes, size)
     q = codes.shape[1]
     flat = marks.reshape(len(codes), -1)
@@ -138,8 +150,17 @@ def _best_ranks(codes: np.ndarray, size: int) -> tuple[np.ndarray, float]:
                 break
             order = order[moves[best]]
         solutions.append(np.argsort(order))
-    fits = fit(np.array([given, *solutions]))
-    return [given, *solutions][fits.argmax()], float(fits.max() / (fits[0] + 1e-12))
+    # Some people favour the ends of any scale, and that can outweigh what the items ask. The best
+    # order is then a sound one folded in two.
+    solutions.append(given)
+    gains = fit(np.array(solutions)) / (fit(given[None]) + 1e-12)
+    chosen, *others = np.argsort(-gains, kind="stable")
+    for i in others:
+        if gains[i] > UNFOLDED * gains[chosen] and _is_folded(
+            solutions[chosen][np.argsort(solutions[i])]
+        ):
+            return solutions[i], float(gains[i])
+    return solutions[chosen], float(gains[chosen])
 
 
 @cache

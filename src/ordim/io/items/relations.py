@@ -114,7 +114,9 @@ class Relations:
         return bool(enough and self.link[j] < 0.4 * self.typical > 0.6 * self.closest[j])
 
     def is_unrelated(self, j: int) -> bool:
-        return self.is_weak(j) and not self.link[j] and self.r[j].max() < 0.4 * self.typical
+        """Where the items themselves hardly relate, as in some tests, that says little."""
+        alone = not self.link[j] and self.r[j].max() < 0.4 * self.typical
+        return self.typical > 0.3 and alone and self.is_weak(j)
 
     def is_related(self, j: int) -> bool:
         """As closely as items are: to one of them, or to what they have in common."""
