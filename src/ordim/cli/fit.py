@@ -56,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--model", help="'F1 =~ a + b + c; F2 =~ d + e + f', a file of that, or a scoring key")
     for flag, meaning in (
         ("--orthogonal", "keep the traits uncorrelated"),
-        ("--cross-loadings", "allow small, shrunk loadings where the model has none"),
+        ("--cross-loadings", "let the loadings that the model leaves out be small, and not 0"),
         ("--local-dependence", "look for pairs of items that share more than the traits"),
     ):
         add(flag, action="store_true", default=None, help=meaning)
@@ -84,6 +84,8 @@ def run(args: argparse.Namespace) -> None:
     from ordim.report.questionnaire.summary import as_lines
 
     check_destination(args.out)
+    if args.model and args.rotation:
+        raise ValueError("A model's traits are not rotated. Leave out --rotation or --model.")
     with reading_bar() as progress:
         options = reading_options(args) | {"codebook": args.codebook}
         responses = read_responses(args.file, args.items, progress=progress, **options)

@@ -80,9 +80,10 @@ def unordered(columns: Sequence[Column], orders: Sequence[Sequence[Value]]) -> l
         codes = positions([columns[j] for j in block], [orders[j] for j in block])
         if len(codes) < LEAST_ROWS or codes.max() < 2:
             continue
-        for j, profile in zip(block, _own_profiles(codes), strict=True):
-            if profile and profile.is_disordered:
-                found.append(columns[j])
+        profiles = {j: p for j, p in zip(block, _own_profiles(codes), strict=True) if p}
+        folded = {j for j, p in profiles.items() if _is_folded(p.means[p.counts > 0])}
+        style = folded if len(folded) > 0.7 * len(profiles) else set()
+        found += [columns[j] for j, p in profiles.items() if p.is_disordered and j not in style]
     return found
 
 
@@ -104,7 +105,8 @@ def _shared_order(columns: Sequence[Column], values: Sequence[Value]) -> Shared 
 
 def _is_folded(ranks: np.ndarray) -> bool:
     """Whether the first and the last are the two highest, or the two lowest."""
-    return len(ranks) > 3 and {ranks[0], ranks[-1]} in ({0, 1}, {len(ranks) - 2, len(ranks) - 1})
+    ends, inner = ranks[[0, -1]], ranks[1:-1]
+    return len(inner) > 1 and bool(ends.min() > inner.max() or ends.max() < inner.min())
 
 
 def _shared_profile(codes: np.ndarray, ranks: np.ndarray) -> Profile:

@@ -1,6 +1,8 @@
 """Other layouts, as a row for each respondent and a column for each item."""
 
+import ast
 import json
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -79,11 +81,13 @@ def _split(table: Table, column: Column) -> Table:
 
 
 def _record(cell: Any) -> dict[str, Any]:
-    try:
-        record = json.loads(cell) if isinstance(cell, str) else cell
-    except (ValueError, RecursionError):
-        return {}
-    if isinstance(record, list):
+    record = cell
+    if isinstance(cell, str) and cell.startswith(("{", "[")):
+        for load in (json.loads, ast.literal_eval):  # pandas saves a dict as Python prints it
+            with suppress(ValueError, SyntaxError, TypeError, RecursionError):
+                record = load(cell)
+                break
+    if isinstance(record, list | np.ndarray):
         return {f"I{j + 1}": answer for j, answer in enumerate(record)}
     return record if isinstance(record, dict) else {}
 

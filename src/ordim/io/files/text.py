@@ -60,7 +60,12 @@ def text_rows(file: File, notes: list[str]) -> Iterator[Row]:
             "This is JSON, markup or binary data, and not a CSV, Excel, SPSS or Stata file. "
             "Save it as one of those."
         )
-    widths = {separator: _width(sample, separator) for separator in SEPARATORS}
+    found = {separator: _widths(sample, separator) for separator in SEPARATORS}
+    widths = {s: max(own, key=lambda w: (own[w], w), default=0) for s, own in found.items()}
+    # Cells of JSON hold more commas than a row has tabs, but the header holds none.
+    even = {s: width for s, width in widths.items() if width > 1 and len(found[s]) == 1}
+    if even and re.search(r"[{\[]", "".join(sample[1:])):
+        widths = even
     widest = max(widths.values())
     require_size(file.n_lines - 1, max(widest, 1))
     if widest <= 1:
@@ -132,15 +137,15 @@ def _code_page(words: bytes) -> str | None:
     return best.encoding if best else None
 
 
-def _width(lines: list[str], separator: str) -> int:
-    """The commonest number of cells in a row."""
+def _widths(lines: list[str], separator: str) -> Counter[int]:
+    """How many rows have each number of cells."""
     widths: Counter[int] = Counter()
     try:
         with _long_cells():
             widths.update(map(len, csv.reader(lines, delimiter=separator, skipinitialspace=True)))
     except csv.Error:
         pass  # judge by the rows before it; the reading itself reports the line
-    return max(widths, key=lambda width: (widths[width], width), default=0)
+    return widths
 
 
 def _rows(lines: Iterable[str], separator: str) -> Iterator[Row]:

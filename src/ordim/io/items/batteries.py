@@ -43,6 +43,31 @@ def outside_batteries(columns: list[Column]) -> list[Column]:
     return outside
 
 
+def shifted(columns: Sequence[Column]) -> dict[Column, Column]:
+    """Stand-ins on the usual codes, for columns of a series that have as many codes, but others.
+
+    Qualtrics gives an edited question new codes, such as 16 to 20 for 1 to 5.
+    """
+    series: dict[str | None, list[Column]] = {}
+    for column in columns:
+        if all(isinstance(value, int) for value in column.counts):
+            series.setdefault(family(column.name), []).append(column)
+    found = {}
+    for name, group in series.items():
+        codes = [tuple(sorted(column.counts)) for column in group]
+        size, times = Counter(map(len, codes)).most_common(1)[0]
+        if name is None or times < BATTERY or not 2 < size <= LONGEST_USUAL_SCALE:
+            continue
+        runs = [own for own in codes if len(own) == size and own[0] <= 1 and own[-1] <= size]
+        usual = Counter(runs or [tuple(range(1, size + 1))]).most_common(1)[0][0]
+        for column, own in zip(group, codes, strict=True):
+            if len(own) == size and len(set(own) - set(usual)) > 1:
+                new = dict(zip(own, usual, strict=True))
+                values = [new.get(value) for value in column.values]
+                found[column] = Column(column.name, values, column.codes)
+    return found
+
+
 def stem(name: str) -> str | None:
     """What precedes a name's last number: Q5_ in Q5_12r."""
     numbered = re.fullmatch(r"(.*?)\d+\D*", name)

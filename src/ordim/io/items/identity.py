@@ -36,7 +36,8 @@ def _is_row_number(column: Column) -> bool:
 
 
 def _are_ids(cells: pd.Series, distinct: int, n_rows: int, is_first: bool) -> bool:
-    if distinct < max(LEAST_ROWS, 0.9 * len(cells)) or len(cells) < n_rows / 2:
+    """Up to half may be repeats, which is then for `shapes` to report."""
+    if distinct < max(LEAST_ROWS, 0.5 * len(cells)) or len(cells) < n_rows / 2:
         return False
     sample = [str(cell).strip() for cell in cells[:200]]
     tokens = [cell for cell in sample if _TOKEN.fullmatch(cell) and not _DATE.fullmatch(cell)]
@@ -44,5 +45,7 @@ def _are_ids(cells: pd.Series, distinct: int, n_rows: int, is_first: bool) -> bo
         return False
     if not all(cell.isdecimal() for cell in tokens):
         return True
-    # Durations and incomes are distinct whole numbers too.
+    # Durations, ages and incomes are distinct whole numbers too.
+    if distinct < min(0.9 * len(cells), 100):
+        return False
     return is_first or bool(np.all(np.diff([int(cell) for cell in tokens]) > 0))

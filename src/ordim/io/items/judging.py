@@ -208,11 +208,11 @@ def _judge_shape(table: Table, declared: Declared, verdicts: Verdicts) -> None:
         column for column in table.columns if column not in items and column is not verdicts.id
     ]
     if declared.split is None and (
-        advice := packed_answers(others if len(items) > 1 else table.columns)
+        advice := packed_answers(others if len(items) > 1 else table.columns, len(items) < 6)
     ):
         if len(items) < 2:
             verdicts.problems.insert(0, advice)
-        elif any(c.role is Role.LEFT_OUT for c in verdicts.columns) and len(items) < 6:
+        elif any(c.role is Role.LEFT_OUT for c in verdicts.columns):
             verdicts.warnings.append(advice)
     if declared.all_rows or declared.long or declared.counts is not None:
         return

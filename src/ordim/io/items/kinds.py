@@ -16,7 +16,8 @@ _DATE = re.compile(r"\d+[-/.]\d\d?[-/.]\d+(?![.\d])|\d\d?:\d\d|\d\d?[ -][a-z]{3,
 _NAMES = {
     AN_ID: r"(\w+ )?id|id \w+|respondent|participant|subject|case|row( name)?|index|unnamed 0"
     r"|pid|person|(respondent|participant|subject|case|person) ?(id|no|nr|num|number|code)"
-    r"|(user|record|response|worker|sub|subj)id",
+    r"|(user|record|response|worker|sub|subj)id|\w+ pid|lfdn|vpn?|teilnehmer|proband|participante"
+    r"|sujet|sujeto|identifiant|identificador",
     A_COUNT: r"freq|freqs|counts?|(pattern )?frequency|n obs|wt|weights?"
     r"|anzahl|effectif|frecuencia",
     "an age": r"(\w+ )?age|age \w+( years)?|how old are you|what is your age|birth ?year",

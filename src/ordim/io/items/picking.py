@@ -19,11 +19,12 @@ from ordim.io.items.batteries import (
     is_usual_scale,
     main_values,
     outside_batteries,
+    shifted,
     stem,
     unnumbered,
 )
 from ordim.io.items.kinds import MANY_VALUES, kind_by_name, kind_by_values
-from ordim.io.items.relations import Relations
+from ordim.io.items.relations import TICK_BOX, UNRELATED, Relations
 from ordim.io.options import listing
 from ordim.io.table import Column
 from ordim.io.values.cells import Value, Word, in_order
@@ -32,7 +33,7 @@ from ordim.io.values.words import known_order, likely_order
 MOST_EXAMINED = 1500  # columns, as the work grows with their square
 OFF_SCALE, NOT_GIVEN = "not on the items' scale", "not on the scale given"
 UNKNOWN_WORDS, SLIDER = "words in an unknown order", "a slider, perhaps"
-TICK_BOX = "a tick box"
+ALONE = "unrelated to every other item"
 
 
 @dataclass
@@ -44,6 +45,22 @@ class Picking:
 
 def pick(columns: Sequence[Column], scales: GivenScales) -> Picking:
     """`scales` are the categories that the user gave."""
+    stand_ins = {} if _is_exclusive(scales) else shifted(columns)
+    found = _pick([stand_ins.get(column, column) for column in columns], scales)
+    for stand_in in stand_ins.values():
+        if found.odd.get(stand_in) == ALONE:  # as the ages 18 to 22 would be
+            del found.odd[stand_in]
+            found.left_out[stand_in] = UNRELATED
+            found.doubted.add(stand_in)
+    own = {stand_in: column for column, stand_in in stand_ins.items()}
+    return Picking(
+        {own.get(column, column): reason for column, reason in found.left_out.items()},
+        {own.get(column, column) for column in found.doubted},
+        {own.get(column, column): reason for column, reason in found.odd.items()},
+    )
+
+
+def _pick(columns: Sequence[Column], scales: GivenScales) -> Picking:
     on_scale = {c for c in columns if any(_share_on(c, scale) > 0.5 for scale in scales)}
     picking, ordinal = Picking(), []
     for j, column in enumerate(columns):
@@ -80,18 +97,31 @@ def _guess(
         picking.left_out |= dict.fromkeys(boxes, TICK_BOX)
         picking.doubted |= set(boxes)
     columns = [column for column in columns if column not in picking.left_out]
-    off_scale = [column for column in columns if scales and column not in on_scale]
+    if _is_exclusive(scales):
+        picking.left_out |= {column: NOT_GIVEN for column in columns if column not in on_scale}
+        columns = [column for column in columns if column in on_scale]
     # Words that the user has ordered mark an item by themselves, as numbers do not.
-    candidates = [c for c in columns if not scales or (c in on_scale and not c.is_worded)]
-    picking.left_out |= dict.fromkeys(off_scale, NOT_GIVEN)
-    picking.left_out |= dict.fromkeys(outside_batteries(candidates), OFF_SCALE)
+    outside = [c for c in outside_batteries(columns) if not (c.is_worded and c in on_scale)]
+    picking.left_out |= dict.fromkeys(outside, OFF_SCALE)
+    if scales:
+        series = Counter(filter(None, (family(column.name) for column in columns)))
+        alone = {c for c in columns if len(c.counts) == 2 and series[family(c.name) or ""] < 2}
+        picking.left_out |= {
+            column: NOT_GIVEN
+            for column in columns
+            if column not in on_scale and (column in alone or not is_usual_scale(column))
+        }
+
+
+def _is_exclusive(scales: GivenScales) -> bool:
+    """A list of words says how to read those words. A list of numbers also picks the columns."""
+    return any(not isinstance(scale[0], Word) for scale in scales)
 
 
 def _revise(
     relations: Relations, on_scale: set[Column], scales: GivenScales, picking: Picking
 ) -> None:
-    # A list of words says how to read those words. A list of numbers also picks the columns.
-    exclusive = any(not isinstance(scale[0], Word) for scale in scales)
+    exclusive = _is_exclusive(scales)
     for j, column in enumerate(relations.columns):
         reason = picking.left_out.get(column)
         if reason is None:
@@ -101,7 +131,9 @@ def _revise(
                 picking.left_out[column] = fault
                 picking.doubted.add(column)
             elif relations.is_unrelated(j):
-                picking.odd[column] = "unrelated to every other item"
+                picking.odd[column] = ALONE
+            elif relations.is_stray(j):
+                picking.odd[column] = "binary, and not side by side"
         elif reason != TICK_BOX and len(relations.scales[j]) <= LONGEST_USUAL_SCALE:
             by_name = reason not in (OFF_SCALE, NOT_GIVEN)
             is_item, could_be = (_despite_name if by_name else _despite_scale)(relations, j)
@@ -136,9 +168,8 @@ def _despite_scale(relations: Relations, j: int) -> tuple[bool, bool]:
     numbered = relations.families[j] is not None
     if len(kin) >= BATTERY and (numbered or size > 2):
         coherent = relations.is_coherent(j)
-        return coherent and not relations.is_weak(
-            j
-        ), coherent or numbered or not relations.has_power
+        could_be = coherent or numbered or not relations.has_power
+        return coherent and not relations.is_weak(j), could_be
     as_long = size == len(relations.usual_scale) and not relations.columns[j].is_worded
     if relations.is_named_like_items(j):
         return (as_long and not relations.is_weak(j)) or relations.is_related(j), True
@@ -146,7 +177,8 @@ def _despite_scale(relations: Relations, j: int) -> tuple[bool, bool]:
         return False, numbered and len(kin) > 1 and relations.is_coherent(j)
     related = relations.is_related(j) or (len(kin) > 1 and relations.is_coherent(j))
     related &= len(kin) > 1 or is_usual_scale(relations.columns[j])
-    return related and as_long and (numbered or not relations.names_tell), related
+    could_be = related or (numbered and len(kin) > 1)
+    return related and as_long and (numbered or not relations.names_tell), could_be
 
 
 def _answers(columns: list[Column]) -> np.ndarray:

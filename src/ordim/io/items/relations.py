@@ -16,8 +16,9 @@ from ordim.io.items.batteries import BATTERY, LONGEST_USUAL_SCALE, by_scale, fam
 from ordim.io.table import Column
 
 LEAST_PAIRS = 30  # respondents behind a correlation
+CLOSE = 0.3  # the usual correlation with the closest item, for its lack to tell
 ATTENTION_CHECK = "nearly all gave one answer, as in an attention check"
-UNRELATED = "unrelated to the items"
+UNRELATED, TICK_BOX = "unrelated to the items", "a tick box"
 
 
 @dataclass
@@ -33,20 +34,28 @@ class Relations:
         place = {column: j for j, column in enumerate(self.columns)}
         groups = [[place[column] for column in group] for group in by_scale(list(self.columns))]
         self.groups = [group for _, group in sorted((j, g) for g in groups for j in g)]
-        largest = max(groups, key=lambda group: self.kept[group].sum())
-        self.core = [j for j in largest if self.kept[j]]
         self.families = [family(column.name) for column in self.columns]
         self._kin: dict[tuple[int, str | None], list[int]] = {}
         for j, name in enumerate(self.families):
             self._kin.setdefault((id(self.groups[j]), name), []).append(j)
         self.scales = [main_values(column) for column in self.columns]
+        links = self._correlate()
+        # The items' main scale is the commonest, unless its columns have nothing in common.
+        self.core = max(
+            ([j for j in group if self.kept[j]] for group in groups),
+            key=lambda kept: (
+                len(kept) >= BATTERY and np.median(links[np.ix_(kept, kept)].max(axis=1)) > 0,
+                len(kept),
+            ),
+        )
         self.usual_scale = Counter(self.scales[j] for j in self.core).most_common(1)[0][0]
         self.modal = np.array([max(c.counts.values()) / c.counts.total() for c in self.columns])
         self.peaked = self.modal >= max(0.75, np.median(self.modal[self.core]) + 0.25)
         self._coherent = cache(self._test_coherence)
-        self._correlate()
+        self._anchor(links)
 
-    def _correlate(self) -> None:
+    def _correlate(self) -> np.ndarray:
+        """The sizes of the correlations that are no noise, and 0 for the rest."""
         r, self.n = correlations(self.values)
         self.copies = np.abs(r) > 0.99
         r[(self.n < LEAST_PAIRS) | self.copies] = 0  # a copy is no evidence
@@ -62,7 +71,9 @@ class Relations:
             ):
                 r[block] = np.maximum(r[block], 0)
         self.r = np.abs(r)
-        links = self.r * (self.r > noise)
+        return self.r * (self.r > noise)
+
+    def _anchor(self, links: np.ndarray) -> None:
         self.typical = float(np.median(links[np.ix_(self.core, self.core)].max(axis=1)))
         # Age and income go together too, so only a link to a column with a fellow counts.
         anchors = [
@@ -116,7 +127,7 @@ class Relations:
     def is_unrelated(self, j: int) -> bool:
         """Where the items themselves hardly relate, as in some tests, that says little."""
         alone = not self.link[j] and self.r[j].max() < 0.4 * self.typical
-        return self.typical > 0.3 and alone and self.is_weak(j)
+        return self.typical > CLOSE and alone and self.is_weak(j)
 
     def is_related(self, j: int) -> bool:
         """As closely as items are: to one of them, or to what they have in common."""
@@ -139,24 +150,51 @@ class Relations:
         ends = [end(own) for end in (min, max) if end(own) != end(self.usual_scale)]
         return any(column.counts[end] > max(10, 0.1 * column.counts.total()) for end in ends)
 
+    def is_tick_box(self, j: int) -> bool:
+        """Whether it is one of a set of binary columns with nothing in common, beside a scale."""
+        kin = self.kin(j)
+        if len(self.scales[j]) > 2 or j in self.core or len(kin) < BATTERY or self.is_coherent(j):
+            return False
+        named = self.families[j] is not None and not self.is_named_like_items(j)
+        return (named or self.typical > CLOSE) and 2 * sum(map(self.is_weak, kin)) > len(kin)
+
+    def is_stray(self, j: int) -> bool:
+        """Whether it is one of some unnumbered yes-or-no questions, around a longer scale."""
+        kin = self.kin(j)
+        binary = len(self.scales[j]) == 2 < len(self.usual_scale) and j not in self.core
+        return binary and self.families[j] is None and kin[-1] - kin[0] >= 2 * len(kin)
+
     def fault(self, j: int) -> str | None:
         """Why a column that looks like an item is none."""
-        odd = self.names_tell and not (len(self.kin(j)) >= BATTERY and self.is_coherent(j))
-        odd = odd and (self.has_power or not self.is_named_like_items(j))
-        if self.peaked[j] and len(self.usual_scale) > 2 and j in self._check_candidates(odd):
+        if self.is_tick_box(j):
+            return TICK_BOX
+        if self.is_attention_check(j):
             return ATTENTION_CHECK
         if not self.is_weak(j):
             return None
-        if odd or (self.is_cut_short(j) and (j in self.core or not self.is_coherent(j))):
-            return UNRELATED
-        return None
+        # With nothing in its name against it, a weak item must not pass for another variable.
+        clear = self.typical > CLOSE and len(self.core) >= 5
+        short = self.is_cut_short(j) and (j in self.core or not self.is_coherent(j))
+        return UNRELATED if self.has_odd_name(j) or (clear and short) else None
 
-    def _check_candidates(self, odd: bool) -> list[int]:
-        peaked = np.flatnonzero(self.peaked).tolist()
-        if odd:
-            faint = ~(self.link >= 0.6 * self.typical) | (not self.has_power)
-            return [j for j in peaked if faint[j] and len(self.scales[j]) <= LONGEST_USUAL_SCALE]
+    def has_odd_name(self, j: int) -> bool:
+        """Whether the items are numbered in series, and it is in no series of items."""
+        kin = [k for k in self.kin(j) if k != j]
+        if not self.has_power:
+            return self.names_tell and not (self.is_named_like_items(j) or self.is_coherent(j))
+        if self.families[j] is not None and kin and 2 * sum(map(self.is_weak, kin)) <= len(kin):
+            return False
+        return self.names_tell and not (len(kin) + 1 >= BATTERY and self.is_coherent(j))
+
+    def is_attention_check(self, j: int) -> bool:
+        answers = self.columns[j].counts.total()
+        if not self.peaked[j] or len(self.usual_scale) == 2 or answers < 50:
+            return False
+        if self.has_odd_name(j):
+            faint = not self.has_power or self.link[j] < 0.6 * self.typical
+            return faint and len(self.scales[j]) <= LONGEST_USUAL_SCALE
         # Under an item's name, it must stand far from all of them.
-        rest = [j for j in self.core if not self.peaked[j]]
-        stark = self.modal[rest].max() <= 0.6 and len(peaked) <= max(2, len(rest) / 5)
-        return [j for j in peaked if stark and self.modal[j] >= 0.85 and self.is_weak(j)]
+        rest = [k for k in self.core if not self.peaked[k]]
+        stark = self.modal[rest].max() <= 0.6 and self.peaked.sum() <= max(2, len(rest) / 5)
+        enough = len(rest) >= 5 and j in self.core
+        return bool(stark and enough and self.modal[j] >= 0.85 and self.is_weak(j))

@@ -15,11 +15,14 @@ from ordim.io.values.words import is_blank, is_known
 EMPTY_ROWS, SUMMARIES, PREVIEWS = "Empty rows", "Summary rows", "Previews and tests"
 MOST_SUMMARIES = 12
 _PREVIEW = re.compile(
-    r"(survey )?preview|survey test|spam|(umfrage ?)?vorschau|(aperçu|vista previa|anteprima"
+    r"(\w+ )?preview( \w+)?|survey test|spam|(umfrage ?)?vorschau|(aperçu|vista previa|anteprima"
     r"|pré visualização|voorbeeld)( (de|del|da|van)\b.*)?|предпросмотр|预览|プレビュー"
 )
-_TEST = re.compile(r"(test|testing|prueba|teste|preview)[ _-]?(run|response|\d{0,3})")
-_RECORD = re.compile(r".*(status|channel|mode|type|source|id|participant|respondent|name|code)")
+_TEST = re.compile(r"(test|testing|pre ?test|prueba|teste)[ _-]?(run|response|mode|link|\d{0,3})")
+_RECORD = re.compile(
+    r".*(status|statut|estado|channel|mode|modus|type?|tipo|source|environment|id|participant"
+    r"|respondent|name|code)"
+)
 _TEST_FLAG = re.compile(r"(is ?)(test|preview)|preview|test ?(data|response|run|case|mode)")
 
 
@@ -55,9 +58,12 @@ def _previews(table: Table) -> np.ndarray:
     for column in table.columns:
         name, worded = fold(column.name), column.worded()
         words = [value for value in worded.counts if isinstance(value, Word)]
-        marks: list = [word for word in words if _PREVIEW.fullmatch(word.key)]
+        # Among free text, "no preview" is somebody's remark.
+        few = len(words) <= MOST_SUMMARIES or _RECORD.fullmatch(name)
+        marks: list = [word for word in words if few and _PREVIEW.fullmatch(word.key)]
         if _RECORD.fullmatch(name):
             tests = [word for word in words if _TEST.fullmatch(word.key)]
+            tests = [] if any(word.key.startswith("post") for word in words) else tests
             # More would be a condition, beside "control" or "retest".
             marks += tests if sum(worded.counts[word] for word in tests) < len(found) / 5 else []
         if _TEST_FLAG.fullmatch(name) and len(worded.counts) <= 2:
@@ -116,7 +122,7 @@ def _last_summaries(
         distinct = len(kinds) >= sum(map(bool, matches))
         if all(labelled.get(row) for row in block):
             best = block if kinds else best
-        elif distinct and (telling or both_ends or (gap and k > 1)):
+        elif distinct and (telling or (rows[0] < rows[-1] and (both_ends or (gap and k > 1)))):
             best = block
     return best
 
@@ -156,7 +162,8 @@ def _matching(row: np.ndarray, statistics: dict[str, np.ndarray]) -> set[str]:
         inside = (ends.min(axis=0) <= row) & (row <= ends.max(axis=0))
         # Whole numbers lie near the mean of a skewed item by chance.
         rounded = name in ("mean", "sd", "variance") and not np.any(row[given] % 1)
-        if inside.sum() >= max(3, 0.8 * given.sum(), len(row) / 2) and not rounded:
+        share = 0.95 if name in ("mode", "median") else 0.8  # many answer much as most do
+        if inside.sum() >= max(3, share * given.sum(), len(row) / 2) and not rounded:
             found.add(name)
     return found
 

@@ -20,8 +20,8 @@ _ITEM = re.compile(r".*(item|question|variable|frage|pregunta).*|name|key", re.I
 _ANSWER = re.compile(r".*(resp(onse)?|answer|value|score|rating)", re.IGNORECASE)
 
 
-def packed_answers(columns: Sequence[Column]) -> str | None:
-    """Advice on a column whose every cell holds several answers."""
+def packed_answers(columns: Sequence[Column], strings: bool) -> str | None:
+    """Advice on a column with several answers in a cell: as JSON, or perhaps as `strings`."""
     for column in columns:
         if len(column.counts) < 5 and not column.overflows:
             continue
@@ -34,7 +34,7 @@ def packed_answers(columns: Sequence[Column]) -> str | None:
         ]
         if len(objects) > max(2, len(texts) / 10):
             what = "JSON, with several answers in a cell"
-        elif _are_answer_strings(texts):
+        elif strings and _are_answer_strings(texts):
             what = "answers run together with no separator, one character for each (fixed width)"
         else:
             continue
@@ -217,7 +217,8 @@ def pattern_counts(
         is_serial = len(column.counts) == column.counts.total() and max(column.counts) - min(
             column.counts
         ) < 2 * len(rows)
-        if len(answers) < 2 or len(rows) > MOST_ROWS or is_serial:
+        is_answer = column.counts.keys() <= {value for c in answers for value in c.counts}
+        if len(answers) < 2 or len(rows) > MOST_ROWS or is_serial or is_answer:
             continue
         # The pairs of rows that independent items would make alike. Related ones make more.
         alike = np.prod(
@@ -232,5 +233,5 @@ def pattern_counts(
                 f"Each row seems to be a pattern of answers, with its frequency in "
                 f"{column.name!r}. To read it so, add {option('counts', column.name)}. If each row "
                 f"is a respondent, add {option('all_rows', True)}."
-            ), bool(distinct and named and chance > 1)
+            ), bool(distinct and (named or column in items) and chance > 1)
     return None, False

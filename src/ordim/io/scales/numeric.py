@@ -53,12 +53,20 @@ def _renumbered(columns: Sequence[Column]) -> tuple[dict[Column, list[int]], lis
     """Items with as many codes as most, but uneven ones, as Qualtrics leaves after an edit."""
     common = Counter(frozenset(column.counts) for column in columns).most_common(1)
     usual = common[0][0] if common else frozenset()
-    found = {}
+    found: dict[Column, list[int]] = {}
+    if not all(isinstance(v, int) for v in usual) or len(split_runs(usual)) > 1:
+        return found, []
     for column in columns:
         codes = sorted(column.counts) if all(isinstance(v, int) for v in column.counts) else []
         own = set(codes) - usual
         is_uneven = len(codes) == len(usual) > 2 and len({b - a for a, b in pairwise(codes)}) > 1
-        if is_uneven and own and not own <= FOR_NO_ANSWER and min(codes) >= 0 and max(codes) < 77:
+        if not (is_uneven and own - FOR_NO_ANSWER and min(codes) >= 0 and max(codes) < 77):
+            continue
+        # In a small sample, a gap may be a category that nobody chose.
+        if column.counts.total() >= 4 * WELL_USED and any(
+            b - a > 3 or (b - a > 1 and min(column.counts[a], column.counts[b]) >= WELL_USED)
+            for a, b in pairwise(codes)
+        ):
             found[column] = codes
     return found, [
         f"The codes of {listing([column.name for column in found])} are uneven, as in "
@@ -106,9 +114,11 @@ def _outlying_codes(columns: Sequence[Column]) -> tuple[dict[Column, set[int]], 
         return outlying, []
     codes, first = sorted(set().union(*outlying.values())), affected[0]
     scale = main_run(first.counts, runs)
+    labels = "".join(f"{c} is labelled {first.labels[c]!r}. " for c in codes if c in first.labels)
     return outlying, [
         f"Some codes stand apart from the answers {scale[0]} to {scale[-1]}: {listing(codes)} "
         f"(first in {first.locate(min(outlying[first]))}; in {len(affected)} of the items). "
+        f"{labels}"
         f"If they mean no answer, add {option('missing', codes)}. If they are answers, list the "
         f"whole scale with {option('categories')}."
     ]

@@ -9,7 +9,7 @@ and punctuation do not count.
 ADVERBS = (
     "slightly|a little|a little bit|a bit|mildly|minimally < somewhat|partly|partially|tend to"
     "|rather|kind of|sort of|probably < moderately|mostly|fairly|quite|quite a bit|generally < "
-    "< strongly|very|definitely|really|much|a lot|highly|certainly < very strongly|very much"
+    "< strongly|str|very|definitely|really|much|a lot|highly|certainly < very strongly|very much"
     "|completely|totally|extremely|entirely|fully|absolutely|exactly|perfectly",
     # Spanish, Portuguese, French, Italian
     "un poco|ligeramente|levemente < algo|parcialmente|más bien|en parte < moderadamente < "
@@ -78,7 +78,8 @@ MIDDLE = (
     r"neither|neutr|undecided|uncertain$|unsure$|not sure$|indif+eren|in between|mixed|ambivalent"
     r"|(ni|nem|ne|nao|ani) .* (ni|nem|ne|ani) |indecis|incert|weder|teils"
     r"|unentschieden|noch |varken"
-    r"|hverken|niet .* niet |trudno powiedziec|неитральн|ни .* ни |затрудняюсь|kararsız|一般|中立"
+    r"|hverken|niet .* niet |trudno powiedziec|неитральн|ни .* ни |затрудняюсь|kararsiz|一般|中立"
+    r"|sans (opinion|avis)|nie mam zdania|normal$|so so$|mais ou menos|ne .* ne "
     r"|不确定|不確定|普通|既不|とちらとも|とちらても|보통|중립|محايد|तटसथ|netral|ragu"
 )
 
@@ -91,21 +92,40 @@ SCALES = (
     "< very often|very frequently|usually|most of the time|mostly < almost always|nearly always"
     "< always|all of the time|all the time|constantly",
     "not at all < several days < more than half the days|over half the days < nearly every day",
-    "never < yearly|once a year < a few times a year|several times a year"
+    "never < once|once or twice|only once < yearly|once a year"
+    "< a few times a year|several times a year"
     "|a few times a year or less"
     "< less than monthly|less than once a month|once a month or less < monthly|once a month"
     "< a few times a month|several times a month|less than once a week < weekly|once a week"
     "< a few times a week|several times a week < most days|almost every day|almost daily"
     "< daily|daily or almost daily|every day|once a day < several times a day",
-    "not at all|very slightly or not at all|none|none at all < very little|hardly at all"
-    "< a little|a little bit|slightly|a bit|mildly < somewhat|some < moderately|a moderate amount"
-    "< quite a bit|quite a lot|considerably < a lot|very|much|severely < very much|a great deal"
+    "not at all|very slightly or not at all|none|none at all|no|not|nothing"
+    "< very little|hardly any"
+    "|hardly at all|very slightly < not very|not much|not really|not too|not so"
+    "< a little|a little bit|slightly|a bit|mildly|just a little|only a little"
+    "|little|a small amount"
+    "< somewhat|some < moderately|a moderate amount|fairly|a fair amount"
+    "< quite a bit|quite a lot|considerably|quite|pretty much|mostly < a lot"
+    "|very|much|severely < very much|a great deal"
     "< extremely|completely|an extreme amount",
     "not at all < to a very small extent < to a small extent|to a little extent < to some extent"
     "< to a moderate extent < to a large extent|to a great extent"
     "< to a very large extent|to a very great extent",
-    "none|absent|not at all < very mild|minimal < mild|slight < moderate < severe"
-    "< very severe|extreme",
+    "none|absent|not at all|no|not a|not present < very mild|minimal < mild|slight|minor|small"
+    "< some < moderate|medium < severe|serious|major|marked|great|big|large|strong|a lot of"
+    "< very severe|very serious|very strong|very great < extreme|unbearable",
+    "not important|not at all important|unimportant < of little importance|slightly important"
+    "< somewhat important < moderately important|of average importance|fairly important < important"
+    "< very important < extremely important|essential|absolutely essential",
+    "rarely or none of the time < some or a little of the time"
+    "< occasionally|occasionally or a moderate amount of time"
+    "|occasionally or a moderate amount of the time < most or all of the time",
+    "does not describe me|does not describe me at all < describes me slightly well"
+    "|describes me a little < describes me moderately well|describes me somewhat"
+    "< describes me well < describes me very well < describes me extremely well",
+    "far too little < too little < about right|just right < too much < far too much",
+    "far below average|well below average < below average|somewhat below average < average"
+    "< above average|somewhat above average < far above average|well above average",
     "very poor|very bad|terrible < poor|bad < below average < fair|average|acceptable|ok|okay"
     "< above average < good < very good < excellent",
     "very low < low < medium|moderate|average < high < very high",
@@ -127,7 +147,15 @@ SCALES = (
     "|muitas vezes < muy a menudo|muy frecuentemente|muito frequentemente"
     "< casi siempre|quase sempre < siempre|sempre",
     "nada < muy poco|muito pouco < poco|un poco|pouco|um pouco < algo < moderadamente|regular"
-    "|mais ou menos < bastante < mucho|muito < muchísimo|extremadamente|extremamente|totalmente",
+    "|mais ou menos < bastante < mucho|muito|muy < muchísimo|extremadamente"
+    "|extremamente|totalmente",
+    "pésimo|pésima|péssimo|péssima|muy malo|muy mala|muy mal|muito ruim|muito mau|muito má"
+    "< malo|mala|mal|ruim|mau|má < regular|aceptable|razoável < bueno|buena|bien|bom|boa"
+    "< muy bueno|muy buena|muy bien|muito bom|muito boa|ótimo|ótima < excelente",
+    "ningún día|para nada|nunca < varios días < más de la mitad de los días < casi todos los días",
+    "très mauvais|très mauvaise < mauvais|mauvaise < médiocre < moyen|moyenne|passable < bon|bonne"
+    "< très bon|très bonne < excellent|excellente",
+    "pessimo < scarso|insufficiente < sufficiente < discreto < buono < molto buono < ottimo",
     "jamais < presque jamais|très rarement < rarement < parfois|quelquefois|de temps en temps"
     "< assez souvent < souvent < très souvent < presque toujours < toujours|tout le temps",
     "pas du tout < très peu < un peu|peu < moyennement|modérément < assez < beaucoup"
@@ -138,8 +166,14 @@ SCALES = (
     # German, Dutch, Swedish
     "nie|niemals < fast nie|sehr selten < selten < manchmal|gelegentlich|ab und zu < oft|häufig"
     "< sehr oft|sehr häufig|meistens < fast immer < immer|ständig",
-    "gar nicht|überhaupt nicht < kaum < wenig|ein wenig|etwas < mittelmäßig|mäßig < ziemlich"
-    "< stark|sehr < sehr stark|außerordentlich|äußerst",
+    "gar nicht|überhaupt nicht < nicht < kaum < wenig|ein wenig|etwas|eher nicht|ein bisschen"
+    "< mittelmäßig|mäßig|teils teils|teilweise|mittel|einigermaßen < eher"
+    "< ziemlich|überwiegend|erheblich < stark|sehr"
+    "< sehr stark|außerordentlich|äußerst|völlig|voll|voll und ganz|genau|vollkommen",
+    "sehr schlecht < schlecht < eher schlecht|weniger gut < mittelmäßig|mittel|zufriedenstellend"
+    "< eher gut < gut < sehr gut < ausgezeichnet",
+    "überhaupt nicht < an einzelnen tagen < an mehr als der hälfte der tage < beinahe jeden tag",
+    "helemaal niet < nauwelijks < een beetje < enigszins < nogal|tamelijk < veel|erg < heel erg",
     "nooit < bijna nooit < zelden < soms|af en toe < regelmatig < vaak"
     "< heel vaak|zeer vaak|meestal"
     "< bijna altijd < altijd",
@@ -149,11 +183,14 @@ SCALES = (
     "< prawie zawsze < zawsze",
     "никогда < почти никогда|очень редко < редко < иногда < часто < очень часто < почти всегда"
     "< всегда|постоянно",
+    "очень плохо < плохо < удовлетворительно|средне < хорошо < очень хорошо < отлично",
     "hiçbir zaman|hiç|asla < nadiren < bazen|ara sıra < sık sık|sıklıkla < çoğu zaman|genellikle"
     "< her zaman|daima",
     # Chinese, Japanese, Korean
     "从不|從不|从来不|从未|没有 < 很少|极少 < 偶尔|偶爾 < 有时|有時 < 经常|經常"
     "|常常 < 总是|總是|一直",
+    "非常差|很差 < 差|较差 < 一般 < 好|较好 < 很好 < 非常好",
+    "没有|完全没有 < 很轻|轻度 < 中等|中度 < 偏重|重度 < 严重",
     "全くない|まったくない < ほとんどない|めったにない < あまりない < たまにある|たまに"
     "< 時々ある|ときどきある|時々|ときどき < よくある|しばしば < いつもある|いつも|常に",
     "전혀 없다|전혀 < 거의 없다|드물게 < 가끔|가끔 있다|때때로 < 자주|자주 있다 < 항상|항상 있다",

@@ -4,6 +4,9 @@ import re
 import unicodedata
 from collections.abc import Collection, Iterator
 from functools import cache, lru_cache
+from itertools import combinations
+
+import numpy as np
 
 from ordim.io.values import lexicon
 from ordim.io.values.cells import Value, Word, in_order
@@ -15,7 +18,8 @@ WHOLLY, MILDLY = -7, -0.5  # the ranks of "not at all" and "not very"
 LONGEST = 80  # characters in an answer
 LETTERS = "#letters"
 _MIDDLE = "#middle"
-_LETTERED = re.compile(r"([a-z]{1,6}) ?(\d{1,3})")  # LimeSurvey's A1 and AO01
+_NUMBERED = "#numbered"
+_LETTERED = re.compile(r"([^\W\d_]{1,12})[ _.-]?(\d{1,3})")  # LimeSurvey's A1 and AO01
 _ENDING = re.compile(r"(?<=\w)(\(\w{1,3}\)|/[aoe]\b)")  # satisfecho/a, satisfait(e)
 _NO_ANSWER = re.compile(
     r"\bn/a\b|(n't|not) know|unsure|not sure|no (opinion|answer)|not appl|refus|prefer not|missing"
@@ -95,10 +99,16 @@ def _scales(values: Collection[Value]) -> list[tuple[str, dict[Value, float]]]:
                 ranks = ranks | middles
         elif name == LETTERS and not 2 < len(ranks) >= max(ranks.values()):
             continue  # F and M
+        elif name == _NUMBERED and not 2 < len(ranks) > np.ptp(list(ranks.values())):
+            continue  # 30 minutes and 1 hour
+        elif " " in name and len(ranks) < 3:
+            continue
         scales.append((name, ranks))
     if middles and not scales:
         scales.append((_MIDDLE, middles))
-    return sorted(scales, key=lambda s: (-len(s[1]), not _is_listed(s[0]), len(s[0]), s[0]))
+    return sorted(
+        scales, key=lambda s: (-len(s[1]), not _is_listed(s[0]), " " in s[0], len(s[0]), s[0])
+    )
 
 
 def _is_listed(name: str) -> bool:
@@ -110,11 +120,15 @@ def _rankings(value: Value) -> Ranks:
     if not isinstance(value, Word) or len(value.key) > LONGEST:
         return {}
     key = _key(value.key)
-    ranks = {
-        f"#{number:02}": _ranks(scale)[key]
-        for number, scale in enumerate(lexicon.SCALES)
-        if key in _ranks(scale)
-    }
+    ranks = dict(_listed().get(key, {}))
+    # A listed scale may stand in a frame, as in "no pain", "mild pain", "severe pain".
+    words = _plain(value.key).split()
+    for start, stop in combinations(range(len(words) + 1), 2):
+        if 0 < len(frame := words[:start] + words[stop:]) <= 4:
+            for name, rank in _listed().get("".join(words[start:stop]), {}).items():
+                ranks[f"{name} {''.join(frame)}"] = rank
+    if numbered := re.match(r"(\d\d?) \D*$", value.key):
+        ranks[_NUMBERED] = int(numbered[1])
     if lettered := _LETTERED.fullmatch(value.key):
         return {f"#{lettered[1]}1": int(lettered[2])}
     if re.fullmatch("[a-z]", value.key):
@@ -159,6 +173,15 @@ def _ranks(levels: str) -> Ranks:
 
 
 @cache
+def _listed() -> dict[str, Ranks]:
+    found: dict[str, Ranks] = {}
+    for number, scale in enumerate(lexicon.SCALES):
+        for word, rank in _ranks(scale).items():
+            found.setdefault(word, {})[f"#{number:02}"] = rank
+    return found
+
+
+@cache
 def _adverbs() -> Ranks:
     """The longest first, with their strengths from 1."""
     ranks = {word: rank for line in lexicon.ADVERBS for word, rank in _ranks(line).items()}
@@ -183,6 +206,6 @@ def _key(text: str) -> str:
 @lru_cache(maxsize=64)
 def _plain(text: str) -> str:
     """Without accents, endings for gender, or punctuation."""
-    letters = unicodedata.normalize("NFD", _ENDING.sub("", text.casefold()))
+    letters = unicodedata.normalize("NFD", _ENDING.sub("", text.casefold().replace("ı", "i")))
     bare = "".join(c for c in letters if not unicodedata.category(c).startswith("M"))
     return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare)))
