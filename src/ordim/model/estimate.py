@@ -43,6 +43,8 @@ class Estimate:
         structure: A confirmatory model, and empty for any other: its `syntax`, the traits' `names`,
             the standardized `pattern`, `correlations` and second-order `paths`, the items' `pairs`
             with their `residual_correlations`, and its `terms`, `given` numbers and `values`.
+        set_aside: A mask of the respondents whose answers the fit left out, as straight-liners.
+            None if nobody's were.
 
     Examples:
         >>> import ordim
@@ -71,6 +73,7 @@ class Estimate:
     levels: tuple[int, ...] | None = None
     level_clusters: np.ndarray | None = None
     structure: dict[str, np.ndarray] = field(default_factory=dict)
+    set_aside: np.ndarray | None = None
 
     @property
     def confidence(self) -> float | None:

@@ -18,6 +18,7 @@ from ordim.posterior.checks.indices import fit_indices
 from ordim.posterior.checks.item_fit import item_fit
 from ordim.posterior.checks.least_squares import Structure
 from ordim.posterior.checks.residuals import known_polychorics
+from ordim.posterior.checks.respondents import analyzed, checked
 from ordim.posterior.checks.sampling import Polychorics, sample_polychorics
 from ordim.posterior.estimates import Estimates
 from ordim.posterior.key import read_key
@@ -30,10 +31,6 @@ from ordim.selection.eigenvalues import pearson
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-# Checks of fit use everyone, or as many respondents as these allow, whichever is more.
-CHECKED_RESPONDENTS = 5000
-CHECKED_ANSWERS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -104,17 +101,13 @@ class Fit(Estimates):
         """The respondents behind `item_fit`, `residual_correlations` and `fit_indices`.
 
         They are everyone, or a fixed sample of a large file: 5,000 respondents or 2 million
-        answers, whichever is more.
+        answers, whichever is more. Straight-liners that the fit set aside are left out.
 
         Examples:
             >>> fit.checked_responses
             Responses(500 respondents, 12 items)
         """
-        n, q = self.responses.shape
-        size = max(CHECKED_RESPONDENTS, CHECKED_ANSWERS // q)
-        if n <= size:
-            return self.responses
-        return self.responses.take(np.random.default_rng(0).choice(n, size, replace=False))
+        return checked(self._analyzed)
 
     @cached_property
     def item_fit(self) -> pd.DataFrame:
@@ -195,7 +188,7 @@ class Fit(Estimates):
             >>> list(fit.item_statistics.columns)
             ['n', 'missing', 'mean', 'sd', 'skewness', 'kurtosis', 'floor', 'ceiling', 'kmo']
         """
-        return describe(self.responses).assign(kmo=self._adequacy[1])
+        return describe(self._analyzed).assign(kmo=self._adequacy[1])
 
     @cached_property
     def modifications(self) -> pd.DataFrame | None:
@@ -294,14 +287,15 @@ class Fit(Estimates):
         """
         traits, faults = traits or self.traits, []
         if traits.names:
-            scales = self._scales(
-                traits.key if key is None and traits.rotation == "target" else key
-            )
-            strays = agreement.stray_words(scales)
+            key = traits.key if key is None and traits.rotation == "target" else key
+            strays = agreement.stray_words(self._scales(key))
             faults = [
                 *advice.loading_faults(traits.loadings, traits.substantive, strays),
                 *advice.redundancies(
-                    self._polychorics, self.residual_correlations, traits.communalities
+                    self._polychorics,
+                    self.residual_correlations,
+                    traits.communalities,
+                    advice.facets(self.estimate),
                 ),
                 *advice.misfits(self.item_fit),
             ]
@@ -408,6 +402,10 @@ class Fit(Estimates):
         storage.write(Path(folder), self.estimate, self.responses, self.method, self.settings)
 
     @cached_property
+    def _analyzed(self) -> Responses:
+        return analyzed(self.estimate, self.responses)
+
+    @cached_property
     def _correlations(self) -> np.ndarray:
         return known_polychorics(self.checked_responses)
 
@@ -417,7 +415,7 @@ class Fit(Estimates):
 
     @cached_property
     def _adequacy(self) -> tuple[float, np.ndarray]:
-        return sampling_adequacy(pearson(self.responses.codes))
+        return sampling_adequacy(pearson(self._analyzed.codes))
 
     def _scales(self, key: Any) -> list[agreement.Scale]:
         items = self.responses.items

@@ -29,6 +29,13 @@ def read_key(key: Any, items: Sequence[str]) -> dict[str, str]:
     return traits
 
 
+def facet_names(key: Any, items: Sequence[str]) -> dict[str, str]:
+    """Item → its facet, where a key has such a column, and otherwise its trait."""
+    entries = [] if key is None else read_scoring_key(key, trait_heading="facet")
+    named = {entry.item: entry.trait for entry in entries}
+    return {item: named[item.strip()] for item in items if named.get(item.strip())}
+
+
 def item_texts(key: Any, responses: Responses) -> dict[str, str]:
     """Item → its wording, where that is known. A key's column `text` wins over the file's."""
     texts = dict(zip(responses.items, responses.texts, strict=False))

@@ -12,6 +12,7 @@ from ordim.model.estimate import Estimate
 from ordim.model.likelihood import category_probabilities, standardize
 from ordim.model.responses import MISSING, Responses
 from ordim.model.rotation import Rotated, rotate
+from ordim.posterior.checks.respondents import analyzed
 from ordim.posterior.key import read_key
 from ordim.posterior.models import summaries
 from ordim.posterior.models.intervals import TraitDraws, trait_draws
@@ -218,6 +219,8 @@ class Traits:
             True
         """
         answered = (self.responses.codes != MISSING).any(axis=1)
+        if self.estimate.set_aside is not None:
+            answered &= ~self.estimate.set_aside
         signal, noise = self.scores[answered].var(ddof=0), (self.score_sds[answered] ** 2).mean()
         return (signal / (signal + noise)).rename("reliability")
 
@@ -255,7 +258,7 @@ class Traits:
             >>> traits.remarks.empty
             True
         """
-        return loading_remarks(self.estimate, self.responses)
+        return loading_remarks(self.estimate, self._analyzed)
 
     @cached_property
     def roles(self) -> dict[str, str]:
@@ -347,12 +350,12 @@ class Traits:
         """
         if general := [*self._named("general"), *self._named("higher")]:
             structure = self._structure[:, self.names.index(general[0])]
-            return general_share(self.responses, structure) if len(general) == 1 else None
+            return general_share(self._analyzed, structure) if len(general) == 1 else None
         own = self._named("trait")
         above = second_order(self.correlations.loc[own, own].to_numpy())
         if above is None:
             return None
-        return general_share(self.responses, self.loadings[own].to_numpy() @ above)
+        return general_share(self._analyzed, self.loadings[own].to_numpy() @ above)
 
     @property
     def ave(self) -> pd.Series:
@@ -375,7 +378,7 @@ class Traits:
             >>> bool(traits.htmt.loc["F1", "F2"] < 0.3)
             True
         """
-        return self._by_trait(htmt(pearson(self.responses.codes), self._members))
+        return self._by_trait(htmt(pearson(self._analyzed.codes), self._members))
 
     @cached_property
     def item_table(self) -> pd.DataFrame:
@@ -398,6 +401,10 @@ class Traits:
 
     def _named(self, role: str) -> list[str]:
         return [name for name in self.names if self.roles[name] == role]
+
+    @cached_property
+    def _analyzed(self) -> Responses:
+        return analyzed(self.estimate, self.responses)
 
     @cached_property
     def _members(self) -> np.ndarray:
@@ -430,7 +437,7 @@ class Traits:
     @cached_property
     def _sums(self) -> list[SumScore]:
         columns = zip(self._members.T, self._structure.T, strict=True)
-        return [SumScore(self.responses.take(columns=own), toward[own]) for own, toward in columns]
+        return [SumScore(self._analyzed.take(columns=own), toward[own]) for own, toward in columns]
 
     @cached_property
     def _draws(self) -> TraitDraws | None:

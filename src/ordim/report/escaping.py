@@ -30,6 +30,7 @@ def templates(package: str, folder: str = "templates") -> Environment:
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
+        optimized=False,  # a page is rendered once, so folding constants costs more than it saves
     )
 
 

@@ -30,12 +30,13 @@ def percent(value: float) -> str:
     return "over 99%" if value >= 0.995 else "under 1%" if value < 0.005 else f"{value:.0%}"
 
 
-def listed(names: Iterable[object], most: int = 6) -> str:
-    """As in "a, b and c", or "a, b and 5 more"."""
+def listed(names: Iterable[object], most: int = 6, serial: bool = False) -> str:
+    """As in "a, b and c", or "a, b and 5 more". APA style asks for the `serial` comma."""
     words = list(map(str, names))
     if len(words) > most:
         words[most - 1 :] = [f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+    last = ", and " if serial and len(words) > 2 else " and "
+    return last.join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
 
 
 def spelled(count: int) -> str:

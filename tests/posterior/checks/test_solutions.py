@@ -29,5 +29,5 @@ def test_a_trait_that_hides_two_is_seen_to_split():
 def test_rivals_are_probable_and_testable():
     chances = np.array([0, 0.01, 0.6, 0.02, 0.37])
     estimate = ordim.Estimate(2, dimension_probabilities=chances, levels=(2, 6))
-    assert rival_counts(estimate, 2, 40, [9]) == [2, 4, 6, 9, 1]
+    assert rival_counts(estimate, 2, 40, [9]) == [2, 4, 1, 3, 6, 9]
     assert rival_counts(estimate, 2, 6, [9]) == [2, 1]

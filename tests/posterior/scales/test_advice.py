@@ -72,3 +72,12 @@ def test_planted_faults_are_found_and_dropping_them_is_costed():
     assert "redundant" in faults.get("I2", "") + faults.get("I3", "")
     assert advice["severity"].is_monotonic_decreasing
     assert advice.loc["I1", "alpha_without"] > advice.loc["I1", "alpha"] + 0.01
+
+
+def test_a_facets_items_are_not_called_redundant():
+    design = {"loadings": (0.6, 0.62), "standardized": True, "facets": 3, "facet_loading": 0.53}
+    fit = example_fit(n=1000, k0=1, **design)
+    clusters = np.array([np.zeros(12, dtype=int), np.arange(12) // 4])
+    known = replace(fit, estimate=replace(fit.estimate, levels=(1, 3), level_clusters=clusters))
+    flat, nested = (each.item_advice()["faults"].str.contains("redundant") for each in (fit, known))
+    assert flat.sum() >= 6 and not nested.any()

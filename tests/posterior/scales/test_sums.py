@@ -100,3 +100,32 @@ def test_descriptives_are_those_of_pandas():
         table[["n", "mean", "sd", "skewness", "kurtosis"]], expected, atol=0.02
     )
     np.testing.assert_allclose(table["ceiling"], (frame == 5).sum() / frame.count())
+
+
+def test_respondents_who_were_set_aside_count_in_no_figure():
+    fit = example_fit(n=300)
+    aside = np.arange(300) < 40
+    codes = np.where(aside[:, None], 4, fit.responses.codes).astype(fit.responses.codes.dtype)
+    spoilt = replace(fit, responses=replace(fit.responses, codes=codes))
+    screened = replace(spoilt, estimate=replace(fit.estimate, set_aside=aside))
+    scores = {name: getattr(fit.estimate, name)[~aside] for name in ("scores", "score_covariances")}
+    clean = ordim.Fit(replace(fit.estimate, **scores), fit.responses.take(~aside), fit.method)
+
+    def figures(each):
+        traits = each.traits
+        parts = traits.scale_table, traits.htmt, each.item_statistics, [*each.fit_indices.values()]
+        return np.concatenate([np.ravel(part) for part in parts])
+
+    np.testing.assert_allclose(figures(screened), figures(clean))
+    assert (spoilt.traits.alpha > clean.traits.alpha + 0.02).all()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["bfi", "hsq", "sd3", "bfi_sparse"])
+def test_a_confirmatory_fit_has_the_indices_and_ave_of_lavaan(name):
+    (responses, key), r = case(name), from_r(name)
+    fit = ordim.fit(responses, model=key, seed=1, convergence="quick")
+    indices = [fit.fit_indices[index] for index in ("df", "cfi", "tli", "rmsea")]
+    assert indices == pytest.approx(r["confirmatory"][1:5], abs=0.001)
+    # The estimates differ, as the model misfits and lavaan's are from least squares.
+    np.testing.assert_allclose(fit.traits.ave, r["ave"], atol=0.025)

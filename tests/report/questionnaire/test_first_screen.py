@@ -54,7 +54,11 @@ def test_real_questionnaires_get_a_fair_first_screen(tmp_path):
 def test_levels_a_close_call_and_doubts_stand_at_the_top(tmp_path, hierarchy):
     summary = write_results(hierarchy, tmp_path, level=0.95)
     top, page = first_screen(tmp_path), (tmp_path / "report.html").read_text("utf-8")
-    for words in ("2 traits, or perhaps 4", "in 2 and 4 groups", *hierarchy.warnings):
+    for words in (
+        "2 traits, or perhaps 4",
+        "two clusters that split into four",
+        *hierarchy.warnings,
+    ):
         assert words in top
         assert words in hierarchy.summary() or "perhaps" in words
     assert summary["levels"] == [2, 4] and summary["level_clusters"]["4"][-2:] == [4, 0]
@@ -114,3 +118,32 @@ def test_a_notebook_shows_names_as_text(hierarchy):
     shown = hierarchy._repr_html_()
     assert "$x_1$ &lt;b&gt;" in shown and "A close call." in shown and "<style" not in shown
     assert repr(hierarchy.summary()).startswith("Dimensions: 2, with probability 0.60 (next: 4")
+
+
+@pytest.mark.parametrize(
+    ("converged", "rhat", "ess", "line"),
+    [
+        (True, 1.01, 400, "yes (R-hat 1.010, effective sample size 400)"),
+        (True, 1.0101, 900, "roughly (R-hat 1.011, effective sample size 900; the aims are"),
+        (True, 1.002, 399.9, "roughly (R-hat 1.002, effective sample size 399;"),
+        (False, 1.2, 12, "no (R-hat 1.200"),
+    ],
+)
+def test_convergence_is_called_yes_only_at_what_reviewers_ask(
+    hierarchy, converged, rhat, ess, line
+):
+    figures = {"converged": converged, "diagnostics": {"rhat_max": rhat, "ess_min": ess}}
+    fit = replace(hierarchy, estimate=replace(hierarchy.estimate, **figures))
+    assert f"Converged: {line}" in fit.summary()
+
+
+def test_a_held_back_loading_is_marked_wherever_it_is_shown(tmp_path):
+    fit = example_fit(q=8, k0=1, loadings=(3, 3.1))
+    slopes, cuts = fit.estimate.loadings.copy(), fit.estimate.thresholds.copy()
+    slopes[0], cuts[0] = slopes[0] / 2, cuts[0] / 2
+    replace(fit, estimate=replace(fit.estimate, loadings=slopes, thresholds=cuts)).report(tmp_path)
+    assert "The prior holds back the loadings of I1." in first_screen(tmp_path)
+    page = (tmp_path / "report.html").read_text("utf-8")
+    marked = [row for row in page.split("<tr>") if "† held back" in row]
+    assert len(marked) == 1 and ">I1<" in marked[0]
+    assert r"I1 \dag" in (tmp_path / "manuscript.tex").read_text("utf-8")

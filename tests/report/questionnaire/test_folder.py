@@ -180,7 +180,13 @@ def test_a_folder_of_release_0_1_1_is_replaced_but_not_a_users_file_in_it(tmp_pa
     with pytest.raises(ValueError, match="did not write it"):
         check_destination(tmp_path)
     (tmp_path / "items.csv").unlink()
+    before = json.loads((tmp_path / "summary.json").read_text())
     assert "as it learned" not in ordim.load(tmp_path).report(tmp_path).read_text("utf-8")
+    assert "An earlier release" in (tmp_path / "manuscript.tex").read_text("utf-8")
+    after = json.loads((tmp_path / "summary.json").read_text())
+    assert after["srmr"] == pytest.approx(before["srmr"])
+    for old, new in zip(before["traits"], after["traits"], strict=True):
+        assert {name: new[name] for name in old} == pytest.approx(old)
 
 
 @pytest.mark.parametrize(

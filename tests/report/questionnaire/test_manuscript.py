@@ -3,6 +3,7 @@ import shutil
 import subprocess
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -55,7 +56,7 @@ def test_latex_prints_the_names_as_they_are(written):
 def test_without_python_docx_the_page_says_how_to_get_word(tmp_path, monkeypatch):
     monkeypatch.setattr(folder, "find_spec", lambda name: None)
     page = example_fit().report(tmp_path).read_text("utf-8")
-    assert "ordim[word]" in page and not (tmp_path / "manuscript.docx").exists()
+    assert "pip install python-docx" in page and not (tmp_path / "manuscript.docx").exists()
 
 
 @pytest.mark.parametrize("rotation", ["oblimin", "promax", "bifactor", "varimax"])
@@ -78,3 +79,17 @@ def test_the_text_says_what_was_done_and_no_more():
     text, _ = prose(example_fit(k0=1, link="logit"))
     assert "Cai, 2010" in text and "fixed at one" in text
     assert not re.search("missing|posterior|rotated|HTMT|R-hat", text)
+
+
+def test_the_method_tells_what_was_kept_out_or_cut():
+    fit = example_fit()
+    estimate = replace(
+        fit.estimate,
+        levels=(2,),
+        set_aside=np.arange(200) < 7,
+        diagnostics={**fit.diagnostics, "acquiescence_sd": 0.3},
+    )
+    responses = replace(fit.responses, edges={"I1": (1.5, 2.5, 3.5, 4.5)})
+    told = ("193 respondents", "Another 7", "one item were continuous", "acquiescence", "neural")
+    text, plain = prose(replace(fit, estimate=estimate, responses=responses))[0], prose(fit)[0]
+    assert [(words in text, words in plain) for words in told] == [(True, False)] * len(told)

@@ -13,19 +13,20 @@ from ordim.posterior.checks.sampling import Polychorics
 from ordim.posterior.scales.agreement import SALIENT, compare, homes, merged_groups
 
 PLAUSIBLE = 0.05  # a probability
-MOST_COUNTS = 5
+MOST_COUNTS = 7
 MAX_LOADINGS = 2500  # in a rival, whose cost grows with their cube
 STARTS = 5
 COLUMNS = ["probability", "cfi", "tli", "rmsea", "srmr", "explained", "smallest", "change"]
 
 
 def rival_counts(estimate: Estimate, k: int, n_items: int, suggested: Iterable[int]) -> list[int]:
-    """k, the probable counts, the levels, what others suggest and the neighbours, in that order."""
+    """k, the likeliest rivals, its neighbours, the levels, what others suggest, and the rest."""
     probabilities = estimate.dimension_probabilities
     probable = []
     if probabilities is not None:
         probable = [int(c) for c in np.argsort(-probabilities) if probabilities[c] >= PLAUSIBLE]
-    counts = dict.fromkeys([k, *probable, *(estimate.levels or ()), *suggested, k - 1, k + 1])
+    levels = estimate.levels or ()
+    counts = dict.fromkeys([k, *probable[:3], k - 1, k + 1, *levels, *suggested, *probable])
     testable = [c for c in counts if 0 < c < n_items and (n_items - c) ** 2 > n_items + c]
     return [c for c in testable if c * n_items <= MAX_LOADINGS][:MOST_COUNTS]
 

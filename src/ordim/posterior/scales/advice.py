@@ -9,12 +9,15 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ordim.model.estimate import Estimate
 from ordim.posterior.checks.sampling import Polychorics
 from ordim.posterior.scales.agreement import SALIENT
 
 CROSS_RATIO = 0.75  # of the second loading to the first
 RESIDUAL = 0.2
-DUPLICATE = 0.9  # a polychoric correlation
+# Polychoric correlations: the least of a redundant pair, of one within a facet, and of duplicates.
+ALIKE, ALIKE_IN_FACET, DUPLICATE = 0.5, 0.75, 0.9
+FACET_ITEMS = 4
 BEYOND_CHANCE = 3.5  # standard errors, as there are many pairs
 MISFIT = 0.1  # an item's RMSEA
 
@@ -45,14 +48,26 @@ def loading_faults(
             yield Fault(item, "cross-loading", second / first / CROSS_RATIO, evidence)
 
 
+def facets(estimate: Estimate) -> np.ndarray | None:
+    """Each item's cluster at a finer level than the fit's, and −1 where that is no facet."""
+    if estimate.level_clusters is None or max(estimate.levels or [0]) <= estimate.n_dimensions:
+        return None
+    finest = estimate.level_clusters[-1]
+    return np.where(np.sum(finest[:, None] == finest, axis=1) >= FACET_ITEMS, finest, -1)
+
+
 def redundancies(
-    data: Polychorics, residuals: pd.DataFrame, communalities: pd.Series
+    data: Polychorics, residuals: pd.DataFrame, communalities: pd.Series, facet: np.ndarray | None
 ) -> Iterator[Fault]:
     """Of two items that share more than their traits, the one that measures those less well."""
     excess = residuals.to_numpy()[data.first, data.second] * np.sign(data.values)
     margin, strength = BEYOND_CHANCE * data.errors, np.abs(data.values)
+    alike = strength >= ALIKE
+    if facet is not None:  # a facet's items are meant to share more than their trait
+        apart = (facet[data.first] != facet[data.second]) | (facet[data.first] < 0)
+        alike &= apart | (strength >= ALIKE_IN_FACET)
     sizes = np.maximum(
-        np.where(excess > margin, excess / RESIDUAL, 0),
+        np.where(alike & (excess > margin), 1 + (excess - RESIDUAL) / 0.3, 0),
         np.where(strength - margin > DUPLICATE - 0.1, 1 + (strength - DUPLICATE) / 0.1, 0),
     )
     seen = set()
@@ -68,7 +83,8 @@ def redundancies(
 def misfits(item_fit: pd.DataFrame) -> Iterator[Fault]:
     sure = item_fit["p_value"] < 0.01 / len(item_fit)
     for item, rmsea in item_fit["rmsea"][sure & (item_fit["rmsea"] >= MISFIT)].items():
-        yield Fault(item, "misfit", rmsea / MISFIT, f"departs from its curves (RMSEA {rmsea:.2f})")
+        evidence = f"departs from its curves (RMSEA {rmsea:.2f})"
+        yield Fault(item, "misfit", 1 + (rmsea - MISFIT) / 0.2, evidence)
 
 
 def ranked(faults: list[Fault], items: pd.DataFrame) -> pd.DataFrame:

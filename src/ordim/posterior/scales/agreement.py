@@ -91,7 +91,9 @@ def stray_words(scales: Sequence[Scale]) -> dict[str, str]:
     for scale in scales:
         for item, factor in scale.strays.items():
             hosts = [other.name for other in scales if factor in other.factors]
-            there = f"goes with {hosts[0]}" if hosts else "loads on a factor that is no scale's"
+            there = (
+                f"goes with {' and '.join(hosts[:2])}" if hosts else "loads on a factor of no scale"
+            )
             words[item] = f"is keyed to {scale.name}, but {there}"
     return words
 

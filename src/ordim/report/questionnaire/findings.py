@@ -19,21 +19,52 @@ MOST_NAMED = 3  # merges or weak factors that get a sentence each
 
 def findings(review: Review) -> list[str]:
     return [
-        *levels(review),
+        *poor_model(review),
         *against_key(review),
         *weak_factors(review),
+        *levels(review),
         *unreliable(review),
+        *held_back(review),
+        *found_pairs(review),
         *wanted_terms(review),
     ]
+
+
+def poor_model(review: Review) -> Iterator[str]:
+    """A stated model's fit is the answer to the question asked."""
+    if review.confirmatory and review.short_of_guides:
+        missed = listed(name.upper() for name in review.short_of_guides)
+        yield f"The model's fit is short of the usual guides: {missed}."
 
 
 def levels(review: Review) -> Iterator[str]:
     if review.levels:
         yield (
-            f"The items cluster at {spelled(len(review.levels))} levels, in "
-            f"{listed(review.levels)} groups. This report describes the level of "
-            f"{review.fit.n_dimensions}."
+            f"The items form a hierarchy of {hierarchy(review)}. This report describes the level "
+            f"of {spelled(review.fit.n_dimensions)}."
         )
+
+
+def hierarchy(review: Review) -> str:
+    first, *finer = review.levels
+    splits = ", and those into ".join(map(spelled, finer))
+    clusters = "cluster that splits" if first == 1 else "clusters that split"
+    return f"{spelled(first)} {clusters} into {splits}"
+
+
+def held_back(review: Review) -> Iterator[str]:
+    if len(remarks := review.traits.remarks):
+        yield f"The prior holds back the loadings of {listed(remarks.index, 4)}."
+
+
+def found_pairs(review: Review) -> Iterator[str]:
+    if pairs := review.found_pairs:
+        yield (
+            f"The search for local dependence added {counted(len(pairs), 'pair')}: "
+            f"{listed(pairs, 4)}."
+        )
+    elif review.fit.settings.get("local_dependence"):
+        yield "The search for local dependence added no pair."
 
 
 def wanted_terms(review: Review) -> Iterator[str]:
@@ -61,7 +92,7 @@ def against_key(review: Review, past: bool = False) -> Iterator[str]:
         yield f"{'Both' if found == 2 else f'All {total}'} {source} were found{where}."
     elif len(scales) > 1:
         share = spelled(found) if found else "none"
-        which = f": {listed(named['found'], 4)}" if found else ""
+        which = f": {listed(named['found'], 4, past)}" if found else ""
         was = "were" if found > 1 else "was"
         yield f"Of the {total} {source}, {share} {was} found as written{where}{which}."
     groups = merged_groups(scales)
@@ -71,10 +102,10 @@ def against_key(review: Review, past: bool = False) -> Iterator[str]:
     else:
         for names in groups:
             count = spelled(len(names)).capitalize()
-            yield f"{count} scales merged into one factor: {listed(names, 4)}."
+            yield f"{count} scales merged into one factor: {listed(names, 4, past)}."
     for verdict, words in (("split", "split in parts"), ("scattered", "formed no factor")):
         if names := named[verdict]:
-            yield f"The scale{'s' * (len(names) > 1)} {listed(names, 4)} {words}."
+            yield f"The scale{'s' * (len(names) > 1)} {listed(names, 4, past)} {words}."
 
 
 def weak_factors(review: Review, past: bool = False) -> Iterator[str]:
@@ -84,13 +115,13 @@ def weak_factors(review: Review, past: bool = False) -> Iterator[str]:
     few = f"fewer than three items {load} {apa(STRONG) if past else STRONG} or more on"
     if len(weak) > MOST_NAMED:
         count = spelled(len(weak)).capitalize()
-        yield f"{count} factors{unsteered} {verbs} weak ({listed(weak)}): {few} each."
+        yield f"{count} factors{unsteered} {verbs} weak ({listed(weak, 6, past)}): {few} each."
         return
     for name, items in weak.items():
         h = names.index(name)
         factor = f"The {ORDINALS[h]} factor" if h < len(ORDINALS) else f"Factor {h + 1}"
         factor = factor if len(names) > 1 else "The factor"
-        basis = f" It {rests} on {listed(items, 4)}." if items else ""
+        basis = f" It {rests} on {listed(items, 4, past)}." if items else ""
         yield f"{factor}{unsteered} {verb} weak: {few} it.{basis}"
 
 
@@ -98,8 +129,9 @@ def unreliable(review: Review) -> Iterator[str]:
     table = review.traits.scale_table
     best = table["omega"].fillna(table["alpha"]).round(2)
     told = review.weak if review.free is review.traits else {}
+    labels = {name: f"{label}: " for name, label in review.labels.items()}
     low = [
-        f"{name} ({best[name]:.2f})"
+        f"{name} ({labels.get(name, '')}{best[name]:.2f})"
         for name in best.index[best < LOW_RELIABILITY]
         if name not in told
     ]

@@ -15,6 +15,7 @@ from ordim.posterior.fit import Fit
 from ordim.posterior.scales.agreement import SALIENT
 from ordim.posterior.scales.sums import SumScore
 from ordim.report.escaping import templates
+from ordim.report.questionnaire.convergence import AIMS
 from ordim.report.questionnaire.figures import charts
 from ordim.report.questionnaire.figures.chart import Chart
 from ordim.report.questionnaire.figures.svg import to_svg
@@ -37,6 +38,7 @@ def environment() -> Environment:
     )
     pages.tests["known"] = lambda value: value is not None and not np.isnan(value)
     pages.globals.update(
+        AIMS=AIMS,
         CLOSE_CALL=CLOSE_CALL,
         GUIDES=GUIDES,
         LISTED=LISTED,
@@ -88,14 +90,15 @@ def _loading_rows(review: Review) -> dict[str, tuple[list[list[float]], float]]:
     traits = review.traits
     pattern = traits.loadings.to_numpy()
     lower, upper = np.array(traits.loading_intervals or np.full((2, *pattern.shape), None))
-    cells = np.stack([pattern, lower, upper], axis=2).tolist()
+    cells = np.stack([pattern, lower, upper], axis=2)
+    cells = cells[:, np.isin(traits.names, review.measured)].tolist()
     rows = zip(cells, traits.communalities, strict=True)
     return dict(zip(traits.responses.items, rows, strict=True))
 
 
 def _keyed_alphas(review: Review) -> list[float]:
     """Of the key's scales as they were written, which need not be the traits."""
-    responses = review.fit.responses
+    responses = review.fit._analyzed
     members = (np.isin(responses.items, scale.items) for scale in review.scales)
     return [SumScore(responses.take(columns=own)).alpha().value for own in members]
 

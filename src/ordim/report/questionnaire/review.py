@@ -10,15 +10,16 @@ import pandas as pd
 
 from ordim.posterior.checks.solutions import rival_counts
 from ordim.posterior.fit import Fit
-from ordim.posterior.key import item_texts, read_key
+from ordim.posterior.key import facet_names, item_texts, read_key
 from ordim.posterior.models.summaries import parameter_table
 from ordim.posterior.parameters import parameters, threshold_table
 from ordim.posterior.scales import agreement
 from ordim.posterior.traits import Traits, quantiles
+from ordim.report.questionnaire.convergence import Convergence, judge
 from ordim.report.questionnaire.figures import charts
 from ordim.report.questionnaire.figures.chart import Chart
 from ordim.report.questionnaire.figures.levels import Cluster, arrange_levels, level_chart
-from ordim.report.wording import listed
+from ordim.report.wording import counted, listed
 from ordim.selection import eigenvalues
 
 MANY_ANSWERS = 200_000  # past this, parallel analysis shuffles 20 times rather than 100
@@ -35,8 +36,10 @@ class Review:
     def __init__(self, fit: Fit, traits: Traits, key: Any = None) -> None:
         self.fit, self.traits = fit, traits
         self.texts = item_texts(key, fit.responses)
+        self.facets = facet_names(key, fit.responses.items)
         self.confirmatory = bool(fit.estimate.structure)
         self.rotated = len(traits.names) > 1 and not self.confirmatory
+        self.correlated = bool(np.abs(np.tril(traits.correlations, -1)).max(initial=0) > 1e-6)
         self.given_key = traits.key if traits.rotation == "target" else None
         if key is not None:
             self.given_key = read_key(key, fit.responses.items)
@@ -50,7 +53,8 @@ class Review:
         """A key with another number of traits than the fit is compared, and not rotated to."""
         toward = None if key is None else read_key(key, fit.responses.items)
         if fit.estimate.structure or (toward and len(set(toward.values())) != fit.n_dimensions):
-            rotation, toward = "oblimin", None
+            toward = None
+            rotation = "oblimin" if rotation in ("target", "confirmatory") else rotation
         if (rotation, toward, level) == ("oblimin", None, 0.9):
             return cls(fit, fit.traits, key)
         return cls(fit, fit.rotate(rotation, key=toward, level=level), key)
@@ -62,8 +66,8 @@ class Review:
         expected = len(set(self.given_key.values()))
         unused = (
             f"The traits were not rotated toward the key: it names {expected}, and the fit has "
-            f"{self.fit.n_dimensions}. The rotation is oblimin. To rotate toward the key, add "
-            f"--dimensions {expected}."
+            f"{self.fit.n_dimensions}. The rotation is {self.traits.rotation}. To rotate toward "
+            f"the key, add --dimensions {expected}."
         )
         return [*self.fit.warnings, unused]
 
@@ -99,12 +103,29 @@ class Review:
         return terms[terms["rhs"].isin(self.fit.responses.items) == (terms["op"] == "~~")]
 
     @property
+    def found_pairs(self) -> list[str]:
+        """The residual correlations that the search for local dependence added."""
+        terms = self.terms
+        found = [] if terms is None else terms[terms["status"] == "found"].itertuples()
+        return [f"{term.lhs} with {term.rhs}" for term in found]
+
+    @cached_property
+    def measured(self) -> list[str]:
+        """The factors on which items load: all but the second-order ones."""
+        return [name for name, role in self.traits.roles.items() if role != "higher"]
+
+    @property
     def extras(self) -> list[str]:
         """The factors that are no traits, as in "a general factor"."""
         counts = Counter(ROLES[role] for role in self.traits.roles.values() if role != "trait")
         return [
             f"a {kind} factor" if n == 1 else f"{n} {kind} factors" for kind, n in counts.items()
         ]
+
+    @property
+    def headline(self) -> str:
+        count = len(self.traits.substantive)
+        return counted(count, "trait") if count else "No common trait"
 
     @cached_property
     def labels(self) -> dict[str, str]:
@@ -119,6 +140,10 @@ class Review:
         return labels | {name: f"{labels.get(name, '')} (weak)".strip() for name in self.weak}
 
     @cached_property
+    def convergence(self) -> Convergence | None:
+        return judge(self.fit)
+
+    @cached_property
     def advice(self) -> pd.DataFrame:
         return self.fit.item_advice(self.traits, self.given_key)
 
@@ -127,6 +152,11 @@ class Review:
         """The indices that miss their guides, as they are printed."""
         figures = {name: round(self.fit.fit_indices[name], 3) for name in GUIDES}
         return [name for name, (at, sign) in GUIDES.items() if sign * (figures[name] - at) < 0]
+
+    @property
+    def sampled(self) -> bool:
+        """Whether the checks of fit and the other rules use only a sample."""
+        return len(self.fit.checked_responses) < len(self.fit._analyzed)
 
     @property
     def shuffles(self) -> int:
@@ -149,7 +179,8 @@ class Review:
 
     @cached_property
     def solutions(self) -> pd.DataFrame:
-        rules = {f"the {self.source}": len(set(self.key.values()))} if self.key else {}
+        source = "the items' names" if self.source == "names" else f"the {self.source}"
+        rules = {source: len(set(self.key.values()))} if self.key else {}
         rules |= self.rules
         traits = self.free if self.traits.rotation == "bifactor" else self.traits
         k, q = len(traits.substantive), self.fit.responses.n_items
@@ -157,6 +188,10 @@ class Review:
         table = self.fit.solutions(counts, traits)
         backers = [", ".join(name for name in rules if rules[name] == k) for k in table.index]
         return table.assign(chosen_by=backers)
+
+    @property
+    def has_rivals(self) -> bool:
+        return len(self.solutions) > (0 if self.confirmatory else 1)
 
     @cached_property
     def groups(self) -> dict[str, list[str]]:
@@ -171,7 +206,8 @@ class Review:
 
     @property
     def sorted_loadings(self) -> pd.DataFrame:
-        return self.traits.loadings.loc[[item for own in self.groups.values() for item in own]]
+        items = [item for own in self.groups.values() for item in own]
+        return self.traits.loadings.loc[items, self.measured]
 
     @cached_property
     def thresholds(self) -> pd.DataFrame:
@@ -191,7 +227,8 @@ class Review:
         clusters = self.fit.level_clusters
         if clusters is None or clusters.shape[1] < 2:
             return {}
-        return arrange_levels(clusters, [agreement.homes(self.traits.loadings), self.key])
+        namings = [self.key, self.facets, agreement.homes(self.traits.loadings)]
+        return arrange_levels(clusters, namings)
 
     @cached_property
     def figures(self) -> dict[str, Callable[[], Chart]]:
@@ -206,7 +243,9 @@ class Review:
         figures: dict[str, Callable[[], Chart]] = {"scree": scree}
         if k:
             figures["loadings"] = lambda: charts.heatmap(self.sorted_loadings)
-            figures["information"] = lambda: charts.information(self.traits.information())
+            figures["information"] = lambda: charts.information(
+                self.traits.information()[self.measured]
+            )
         if chances is not None:
             figures["probabilities"] = lambda: charts.probabilities(chances, k, "Number of traits")
         if self.levels:

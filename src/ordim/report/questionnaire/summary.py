@@ -9,6 +9,7 @@ import ordim
 from ordim.model.responses import MISSING
 from ordim.posterior.checks.indices import VARIANT
 from ordim.posterior.storage import plain
+from ordim.report.questionnaire.convergence import AIMS
 from ordim.report.questionnaire.findings import findings
 from ordim.report.questionnaire.review import GUIDES, NAMED_ITEMS, Review
 from ordim.report.wording import listed, number
@@ -22,7 +23,8 @@ def summarize(
 ) -> dict[str, Any]:
     """Plain JSON values, with None for whatever is unknown or not finite."""
     fit, traits = review.fit, review.traits
-    described = traits.scale_table.assign(role=list(traits.roles.values()))
+    labels = [review.labels.get(name, "") for name in traits.names]
+    described = traits.scale_table.assign(role=list(traits.roles.values()), label=labels)
     summary = {
         "format": FORMAT,
         "ordim": ordim.__version__,
@@ -61,6 +63,8 @@ def summarize(
         "omega_hierarchical": traits.omega_hierarchical,
         "interval_level": traits.level,
         "scales": [asdict(scale) for scale in review.scales],
+        "convergence": review.convergence and review.convergence._asdict(),
+        "short_of_guides": review.short_of_guides,
         "findings": findings(review),
         "items_to_review": list(review.advice.index),
     }
@@ -80,23 +84,31 @@ def as_lines(summary: dict[str, Any]) -> Iterator[str]:
     yield verdict
     if (summary["n_detectable"] or 0) > k:
         yield f"Detectable dimensions, minor ones included: {summary['n_detectable']}"
-    if summary["converged"] is not None:
-        yield f"Converged: {'yes' if summary['converged'] else 'no'}"
+    if summary["convergence"]:
+        yield f"Converged: {_convergence(**summary['convergence'])}"
     indices = {name: summary["fit_indices"][name] for name in GUIDES}
     if known := [f"{name.upper()} {at:.3f}" for name, at in indices.items() if at is not None]:
-        yield f"Fit{f' ({VARIANT})' * (len(known) > 1)}: {', '.join(known)}"
+        missed = listed(name.upper() for name in summary["short_of_guides"])
+        missed = f" (short of the usual guides: {missed})" * bool(missed and not summary["model"])
+        yield f"Fit{f' ({VARIANT})' * (len(known) > 1)}: {', '.join(known)}{missed}"
     if summary["traits"]:
         names = [" ".join(trait["name"].split()) for trait in summary["traits"]]
         width = max(map(len, ["Sum score", *names]))
         yield f"{'Sum score':{width}}  items  alpha  omega"
         for name, trait in zip(names, summary["traits"], strict=True):
             cells = trait["n_items"], *(number(trait[x], 2) for x in ("alpha", "omega"))
+            figures = "".join(f"{cell:>7}" for cell in cells).translate(_ASCII)
             if trait["role"] != "method":
-                yield f"{name:{width}}" + "".join(f"{cell:>7}" for cell in cells).translate(_ASCII)
+                yield f"{name:{width}}{figures}  {' '.join(trait['label'].split())}".rstrip()
     yield from summary["findings"]
     if items := summary["items_to_review"]:
         more = f" (and {len(items) - NAMED_ITEMS} lesser)" * (len(items) > NAMED_ITEMS)
         yield f"Items to look at: {listed(items[:NAMED_ITEMS])}{more}"
+
+
+def _convergence(verdict: str, rhat: str, ess: str) -> str:
+    aims = f"; the aims are {AIMS.rhat_limit} and {AIMS.ess_floor}" * (verdict != "yes")
+    return verdict + f" (R-hat {rhat}, effective sample size {ess}{aims})" * bool(rhat)
 
 
 def _probability(value: float) -> str:

@@ -54,7 +54,9 @@ def scree(observed: np.ndarray, reference: np.ndarray, shown: int) -> Chart:
     chart.add("line", ranks, reference, RED, dashes=DASHES[1])
     chart.add("line", ranks, observed, BLUE)
     chart.add("dots", ranks, observed, BLUE)
-    chart.labels.append(Label(0.4, reference[0] / 2, "dashed: shuffled answers", "right"))
+    chart.labels.append(
+        Label(ranges[0][1], 0.92 * ranges[1][1], "dashed: shuffled answers", "left")
+    )
     return chart
 
 

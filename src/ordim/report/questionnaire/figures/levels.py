@@ -1,7 +1,7 @@
 """How the items split from one level of a hierarchy to the next: a band for each flow."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ class Cluster(NamedTuple):
 
 
 def arrange_levels(
-    clusters: pd.DataFrame, namings: list[Mapping[str, str]]
+    clusters: pd.DataFrame, namings: Sequence[Mapping[str, str]]
 ) -> dict[int, list[Cluster]]:
     """Each level's clusters, under their parents. One is named for the first of `namings` (item →
     name) that has a name with much the same items, and otherwise by its items."""
@@ -78,7 +78,7 @@ def level_chart(levels: dict[int, list[Cluster]]) -> Chart:
     return chart
 
 
-def _name(items: list[str], namings: list[Mapping[str, str]]) -> str:
+def _name(items: list[str], namings: Sequence[Mapping[str, str]]) -> str:
     for naming in namings:
         for name, shared in Counter(naming[i] for i in items if i in naming).most_common(1):
             if shared >= 0.7 * max(len(items), list(naming.values()).count(name)):

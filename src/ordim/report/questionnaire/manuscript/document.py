@@ -10,7 +10,7 @@ LINE_LETTERS = 92  # across a table
 
 class Run(NamedTuple):
     text: str
-    style: str = ""  # "italic", "bold" or "subscript"
+    style: str = ""  # "italic", "bold", "subscript" or "link"
 
 
 Line = list[Run]

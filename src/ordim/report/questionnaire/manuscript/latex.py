@@ -9,7 +9,8 @@ PREAMBLE = r"""% Written by ordim. pdflatex prints a question mark for a letter 
 % Greek, Cyrillic and other scripts need lualatex or xelatex, and a font set with fontspec.
 \documentclass[11pt]{article}
 \usepackage[margin=1in]{geometry}
-\usepackage{array,booktabs,longtable}
+\usepackage{array,booktabs,longtable,url}
+\urlstyle{same}
 \makeatletter\def\UTFviii@undefined@err#1{?}\makeatother
 \setlength{\tabcolsep}{0pt}
 \setlength{\emergencystretch}{2em}
@@ -20,7 +21,7 @@ _SYMBOLS = str.maketrans(
     {"α": r"$\alpha$", "ω": r"$\omega$", "χ": r"$\chi$", "ε": r"$\varepsilon$"}
     | {"²": "$^2$", "−": "$-$", "†": r"\dag{}"}
 )
-_STYLES = {"italic": r"\emph", "bold": r"\textbf", "subscript": r"\textsubscript"}
+_STYLES = {"italic": r"\emph", "bold": r"\textbf", "subscript": r"\textsubscript", "link": r"\url"}
 
 
 def to_latex(document: Document) -> str:
@@ -30,7 +31,7 @@ def to_latex(document: Document) -> str:
         lines += [*(rf"\item {_plain(text)}" for text in document.cautions), r"\end{itemize}"]
     for heading, paragraphs in document.sections.items():
         lines += [rf"\section*{{{heading}}}", *(_runs(text) + "\n" for text in paragraphs)]
-    lines.append(r"\section*{References}")
+    lines.append(r"\section*{References}\raggedright")
     lines += [rf"\noindent\hangindent=0.5in {_runs(entry)}\par" for entry in document.references]
     for place, table in enumerate(document.tables, 1):
         lines += _table(table, place)
@@ -55,9 +56,8 @@ def _row(cells: list[Line]) -> str:
 
 
 def _runs(runs: Line) -> str:
-    return "".join(
-        f"{_STYLES[style]}{{{_plain(text)}}}" if style else _plain(text) for text, style in runs
-    )
+    texts = ((text if style == "link" else _plain(text), style) for text, style in runs)
+    return "".join(f"{_STYLES[style]}{{{text}}}" if style else text for text, style in texts)
 
 
 def _plain(text: str) -> str:

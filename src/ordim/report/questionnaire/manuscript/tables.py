@@ -1,10 +1,13 @@
 """The manuscript's tables, in the order in which its text cites them."""
 
+from typing import Any
+
 import numpy as np
+import pandas as pd
 
 from ordim.posterior.scales.agreement import SALIENT
 from ordim.report.questionnaire.manuscript.document import Line, Run, Table, line, paragraph
-from ordim.report.questionnaire.review import Review
+from ordim.report.questionnaire.review import GUIDES, Review
 from ordim.report.wording import ABSENT, apa, number
 
 ROTATED = {
@@ -15,16 +18,19 @@ ROTATED = {
     "bifactor": "rotated by orthogonal bi-quartimin",
     "target": "rotated obliquely toward the scoring key",
 }
-LONGEST_NAME = 10  # that a column's head holds; longer ones are numbered and told in the note
+HEAD_LETTERS = 64  # across the loadings' heads; longer names are numbered and told in the note
 
 
 def tables(review: Review) -> dict[str, Table]:
     made, traits = {"items": _items(review)}, review.traits
-    if len(review.solutions) > 1:
+    if review.has_rivals:
         made["solutions"] = _solutions(review)
     if traits.names:
-        made |= {"loadings": _loadings(review), "reliability": _reliability(review)}
-    if np.abs(np.tril(traits.correlations, -1)).max(initial=0) > 1e-6:
+        made["loadings"] = _loadings(review)
+        if review.further_terms is not None and len(review.further_terms):
+            made["terms"] = _terms(review.further_terms, traits.level)
+        made["reliability"] = _reliability(review)
+    if review.correlated:
         made["correlations"] = _correlations(review)
     return made
 
@@ -45,6 +51,8 @@ def _items(review: Review) -> Table:
         "Answers are as coded, before any reversal. Kurtosis is excess kurtosis. *r*~ir~ = "
         "correlation with the sum of the other items of the scale, after reversal."
     )
+    if review.fit.responses.edges:
+        note += line(" A continuous item's answers are replaced by the means of their intervals.")
     return Table("Descriptive Statistics of the Items", header, rows, note)
 
 
@@ -59,11 +67,14 @@ def _solutions(review: Review) -> Table:
         )
         for row in table.itertuples()
     ]
+    if review.confirmatory:
+        own = (apa(review.fit.fit_indices[name], 3) for name in GUIDES)
+        rows.insert(0, _cells("Model", *own, f"{100 * review.traits.shares.sum():.1f}", ABSENT))
     header = _cells("Factors", "CFI", "TLI", "RMSEA", "SRMR", "% variance", "Smallest factor")
     note = line(
-        "The rivals of the reported solution were fitted by diagonally weighted least squares and "
-        "rotated by oblimin. Smallest factor = its number of items with a primary loading of at "
-        "least {}.",
+        "The rivals of the reported solution are exploratory, fitted by diagonally weighted least "
+        "squares and rotated by oblimin. Smallest factor = its number of items with a primary "
+        "loading of at least {}.",
         apa(SALIENT),
     )
     return Table("Fit of Solutions With Different Numbers of Factors", header, rows, note)
@@ -78,11 +89,13 @@ def _loadings(review: Review) -> Table:
         name += " (R)" * bool(turned[item]) + " †" * (item in traits.remarks)
         cells = [[Run(apa(x) if x else "", "bold" * bool(abs(x) >= SALIENT))] for x in values]
         rows.append([[Run(name)], *cells, [Run(apa(communalities[item]))]])
-    rows.append(_cells("% variance", *(f"{100 * share:.1f}" for share in traits.shares), ""))
-    heads, legend = _heads(traits.names)
+    shares = traits.shares[review.measured]
+    rows.append(_cells("% variance", *(f"{100 * share:.1f}" for share in shares), ""))
+    heads, legend = _heads(review.measured, HEAD_LETTERS // (2 if review.texts else 1))
     rotated = f", {ROTATED[traits.rotation]}" if review.rotated else ""
     note = [
         line("Standardized loadings{}. Those of {} or more are in bold.", rotated, apa(SALIENT)),
+        *[line("Blanks were fixed at zero.")] * bool((loadings == 0).any(axis=None)),
         *legend,
         line("*h*² = communality."),
         *[line("(R) = reverse-scored in the sum score.")] * bool(turned.any()),
@@ -90,6 +103,30 @@ def _loadings(review: Review) -> Table:
     ]
     header = [line("Item"), *heads, line("*h*²")]
     return Table("Factor Loadings", header, rows, paragraph(note))
+
+
+def _terms(terms: pd.DataFrame, level: float) -> Table:
+    def name(term: Any) -> str:
+        words = f"{term.rhs} on {term.lhs}" if term.op == "=~" else f"{term.lhs} with {term.rhs}"
+        return words + {"found": " (added)", "fixed": " (fixed)"}.get(term.status, "")
+
+    rows = [
+        _cells(name(term), apa(term.estimate), apa(term.sd), _interval(term.lower, term.upper))
+        for term in terms.itertuples()
+    ]
+    kinds = {
+        "=~": ("Second-Order Loadings", "On = a factor's loading on a second-order factor."),
+        "~~": ("Residual Correlations", "With = the correlation of two items' residuals."),
+    }
+    titles, notes = zip(*(kinds[op] for op in terms["op"].unique()), strict=True)
+    added = " Added = found in these data, and not stated in advance."
+    note = line(
+        "Standardized posterior means and standard deviations. CrI = credible interval. {}{}",
+        " ".join(notes),
+        added * bool((terms["status"] == "found").any()),
+    )
+    header = [*map(line, ("Term", "Estimate", "*SD*")), line("{}% CrI", f"{100 * level:g}")]
+    return Table(" and ".join(titles), header, rows, note)
 
 
 def _reliability(review: Review) -> Table:
@@ -106,6 +143,7 @@ def _reliability(review: Review) -> Table:
             apa(row.reliability),
         )
         for row in traits.scale_table.itertuples()
+        if row.n_items or traits.roles[row.Index] != "method"
     ]
     interval = f"{100 * traits.level:g}% CI"
     header = _cells("Factor", "Items", "α", interval, "ω", interval, "AVE", "Marginal")
@@ -130,8 +168,8 @@ def _correlations(review: Review) -> Table:
     return Table(title, _cells("Factor", *range(1, k + 1)), rows, note)
 
 
-def _heads(names: list[str]) -> tuple[list[Line], list[Line]]:
-    if max(map(len, names)) <= max(LONGEST_NAME - len(names), 3):
+def _heads(names: list[str], room: int) -> tuple[list[Line], list[Line]]:
+    if max(map(len, names)) <= 3 or sum(len(name) + 4 for name in names) <= room:
         return _cells(*names), []
     legend = "; ".join(f"{h} = {name}" for h, name in enumerate(names, 1))
     return _cells(*range(1, len(names) + 1)), [line("{}.", legend)]

@@ -28,6 +28,8 @@ _RULE = 'w:val="single" w:sz="6" w:color="000000"'
 # Each paragraph style's size in points, and its format.
 _STYLES: dict[str, tuple[int, dict[str, Any]]] = {
     "Heading": (12, {"alignment": WD_ALIGN_PARAGRAPH.CENTER, "keep_with_next": True}),
+    "NewPage": (12, {"alignment": WD_ALIGN_PARAGRAPH.CENTER, "page_break_before": True}),
+    "PageNumber": (12, {"alignment": WD_ALIGN_PARAGRAPH.RIGHT}),
     "Body": (12, {"first_line_indent": Inches(0.5)}),
     "Reference": (12, {"first_line_indent": Inches(-0.5), "left_indent": Inches(0.5)}),
     "TableNumber": (12, {"page_break_before": True, "keep_with_next": True}),
@@ -52,11 +54,17 @@ def write_word(document: Document, path: Path) -> None:
         for setting, value in (spacing | form).items():
             setattr(style.paragraph_format, setting, value)
 
+    header = file.sections[0].header.paragraphs[0]
+    header.style = file.styles["APAPageNumber"]
+    header._p.append(parse_xml(f'<w:fldSimple {nsdecls("w")} w:instr="PAGE"><w:r/></w:fldSimple>'))
+
     cautions = [line("{}", text) for text in document.cautions]
     sections = {"Before you submit": cautions, **document.sections}
     blocks = []
     for heading, paragraphs in (*sections.items(), ("References", document.references)):
-        blocks += [_paragraph([Run(heading, "bold")], "Heading")] * bool(paragraphs)
+        turn = heading == "References" or (heading == "Method" and cautions)
+        title = _paragraph([Run(heading, "bold")], "NewPage" if turn else "Heading")
+        blocks += [title] * bool(paragraphs)
         kind = "Reference" if heading == "References" else "Body"
         blocks += [_paragraph(text, kind) for text in paragraphs]
     for place, table in enumerate(document.tables, 1):
