@@ -8,7 +8,7 @@ import pytest
 from ordim.methods import METHODS
 from ordim.study.files import TEMPLATE
 from ordim.study.revising import trials
-from ordim.study.revising.comparison import _changed_numbers
+from ordim.study.revising.comparison import _changed_numbers, _differences
 from ordim.study.spec import plugins
 from tests.study.project import execute
 
@@ -76,7 +76,7 @@ EDITS = {
         False,
     ),
 }
-QUICK = ("a variable renamed in simulate", "the reader keeps 100 rows")  # these compile nothing
+QUICK = ("a variable renamed in simulate",)  # the others compile kernels, or run the workflow
 
 
 class Copy:
@@ -145,6 +145,15 @@ def test_a_changed_number_is_refused_even_where_no_trial_sees_it():
 
     assert "in m f," in next(_changed_numbers(texts("x", "1e-09"), texts("x", "2e-09")))
     assert not list(_changed_numbers(texts("x", "1e-09"), texts("y", "1e-09")))
+
+
+def test_a_result_that_differs_or_is_lost_is_an_objection_and_a_new_one_is_not():
+    def objections(after):
+        return list(_differences(trials.Trial("coss", "a fit", "", {}), {".scores": "1"}, after))
+
+    assert not objections({".scores": "1", ".note": "None"})
+    assert objections({".scores": "2"}) == objections({}) == ["With a fit, these differ: scores."]
+    assert "the working tree fails" in objections("ValueError: no")[0]
 
 
 def test_the_trials_reach_every_setting(tmp_path, monkeypatch):

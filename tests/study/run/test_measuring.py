@@ -192,7 +192,8 @@ def test_an_estimate_is_never_measured_against_other_data(project):
 
 
 def test_a_warning_that_python_raises_in_a_fit_is_recorded_too(project):
-    project.edit("    time.sleep(pause)", "    np.log(np.float64(seed % 2))")
+    project.edit("    time.sleep(pause)", "    np.log(np.float64(seed > 10**9))")
     project.run()
     rows = project.table().query("method == 'guess'")
-    assert list(rows.warned) == list(1 - rows.fit_seed % 2) != [0] * 4
+    assert list(rows.warned) == list(rows.fit_seed <= 10**9)
+    assert set(rows.warned) == {0, 1}
