@@ -22,7 +22,9 @@ def processors() -> int:
 
 
 def memory_mb() -> int:
-    limits = [os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")]
+    import psutil
+
+    limits = [psutil.virtual_memory().total]
     for group in _groups("memory"):
         limits += _numbers(group, "memory.max") + _numbers(group, "memory.limit_in_bytes")
     return int(_USABLE_MEMORY * min(limits) / 10**6)

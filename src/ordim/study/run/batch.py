@@ -19,7 +19,7 @@ from ordim.study.results import estimates
 from ordim.study.results.rows import FAILURE, Stored, lacking
 from ordim.study.results.store import Store
 from ordim.study.run import replicate
-from ordim.study.run.isolation import Died, TimedOut, isolated
+from ordim.study.run.isolation import Died, Isolation, Order, TimedOut, forks
 from ordim.study.spec import plugins
 from ordim.study.spec.task import Task, digest, metric_id
 
@@ -41,10 +41,11 @@ def run_batch(job: Job) -> Iterator[tuple[Task, Stored]]:
     store, code = Store(job.results), code_of(job.tasks)
     starts = [_usable(store.filed(t.fit_id), job) or job.stored.get(t.fit_id) for t in job.tasks]
     unmade = zip(job.tasks, starts, strict=True)
-    warm_up(t for t, start in unmade if not start or not estimates.find(job.results, start))
-    with one_thread():
+    if forks():
+        warm_up(t for t, start in unmade if not start or not estimates.find(job.results, start))
+    with one_thread(), Isolation() as isolation:
         for task, start in zip(job.tasks, starts, strict=True):
-            stored = _complete(job, task, start)
+            stored = _complete(isolation, replace(job, tasks=(), stored={}), task, start)
             if sources.edited():  # what a fit imports or reads late may already be the new file
                 sources.forget()
                 if code_of(job.tasks) != code:
@@ -100,14 +101,25 @@ def _usable(stored: Stored | None, job: Job) -> Stored | None:
     return None if not stored or had_less_time(stored, job.time_limit) else stored
 
 
-def _complete(job: Job, task: Task, stored: Stored | None) -> Stored:
+def _prepare(task: Task) -> None:
+    warm_up([task])
+    for name in (task.generator, task.estimator, *task.metrics):
+        with suppress(Exception):
+            plugins.load(name)
+    one_thread()  # for the life of this process
+
+
+def _complete(isolation: Isolation, job: Job, task: Task, stored: Stored | None) -> Stored:
     """The task's outcomes, whatever becomes of the processes that make them."""
     wanted, lost = list(map(metric_id, task.metrics)), set()
     for metric in task.metrics:
         plugins.load(metric)  # once, and not in every process
+    trusted = not any(map(plugins.is_plugin, (task.generator, task.estimator, *task.metrics)))
     while not stored or lacking(stored, wanted):
+        work = partial(_steps, job, task, stored)
         try:
-            for progress in isolated(partial(_steps, job, task, stored), job.time_limit):
+            order = Order(work, job.time_limit, partial(_prepare, task), trusted)
+            for progress in isolation.run(order):
                 stored = progress
         except Died as death:
             stage, late = lacking(stored or [], wanted)[:1], isinstance(death, TimedOut)

@@ -1,15 +1,18 @@
 """Runs work in a process of its own, which leaves no process behind however it ends."""
 
 import ctypes
+import faulthandler
 import math
 import multiprocessing
+import os
 import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
+from functools import partial
 from multiprocessing.connection import Connection
-from typing import Any
+from typing import Any, NamedTuple
 
 import psutil
 
@@ -25,25 +28,66 @@ class TimedOut(Died):
     pass
 
 
-def isolated(work: Callable[[], Iterator[Any]], time_limit: float | None) -> Iterator[Any]:
-    """What `work` yields or raises. The time limit holds for each step."""
-    if sys.platform == "linux":  # so that orphans come to this process, where they can be found
-        ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
-    others = set(psutil.Process().children())
-    context = multiprocessing.get_context("fork")
-    receiver, sender = context.Pipe(duplex=False)
-    process = context.Process(target=_serve, args=(work, time_limit, sender, receiver))
-    process.start()
-    sender.close()
-    try:
-        while not isinstance(message := _receive(receiver, process, time_limit), Exception):
+class Order(NamedTuple):
+    work: Callable[[], Iterator[Any]]
+    time_limit: float | None  # for each step of the work
+    prepare: Callable[[], Any]  # does in a spawned process what a forked one inherits
+    trusted: bool  # it leaves no state behind, so the next such work may use its process
+
+
+def forks() -> bool:
+    """Windows cannot fork, and the system libraries of macOS do not survive it."""
+    return sys.platform == "linux" and os.environ.get("ORDIM_START_METHOD") != "spawn"
+
+
+class Isolation(ExitStack):
+    """A spawned process takes seconds to start, so one is kept for trusted work until the exit."""
+
+    _idle: "_Worker | None" = None
+
+    def run(self, order: Order) -> Iterator[Any]:
+        """What the work yields or raises."""
+        shared = order.trusted and not forks()
+        worker = self._idle if shared and self._idle else _Worker()
+        if shared:
+            self.pop_all()
+            self._idle = None
+        with ExitStack() as ending:
+            ending.callback(worker.end)
+            yield from worker.run(order)
+            if shared:
+                self._idle = worker
+                self.push(ending.pop_all())
+            else:
+                worker.connection.close()
+                worker.process.join(1)  # to let it flush what it printed
+
+
+class _Worker:
+    def __init__(self) -> None:
+        if sys.platform == "linux":  # so that orphans come to this process, where they can be found
+            ctypes.CDLL(None).prctl(_PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
+        context: Any = multiprocessing.get_context("fork" if forks() else "spawn")
+        self.connection, theirs = context.Pipe()
+        inherited = self.connection if forks() else None
+        self.process = context.Process(target=_serve, args=(theirs, inherited))
+        self.process.start()
+        theirs.close()
+        self.others = {one for one in psutil.Process().children() if one.pid != self.process.pid}
+
+    def run(self, order: Order) -> Iterator[Any]:
+        with suppress(OSError):  # a dead process is noticed below
+            self.connection.send(order)
+        _receive(self.connection, self.process, None)  # the clock starts once it is prepared
+        waiting = partial(_receive, self.connection, self.process, order.time_limit)
+        while not isinstance(message := waiting(), Exception):
             yield message
-        process.join(1)  # to let it flush what it printed
         if not isinstance(message, StopIteration):
             raise message
-    finally:
-        receiver.close()
-        _end(process, others)
+
+    def end(self) -> None:
+        self.connection.close()
+        _end(self.process, self.others)
 
 
 def _receive(receiver: Connection, process: Any, time_limit: float | None) -> Any:
@@ -78,20 +122,26 @@ def _end(process: Any, others: set[psutil.Process]) -> None:
         others.update(psutil.wait_procs(started - others, _GRACE_SECONDS)[1])
 
 
-def _serve(
-    work: Callable[[], Iterator[Any]],
-    time_limit: float | None,
-    sender: Connection,
-    receiver: Connection,
-) -> None:
-    receiver.close()
-    # Should the parent be killed, an alarm with no handler ends this, even inside compiled code.
-    signal.signal(signal.SIGALRM, signal.SIG_DFL)
-    steps = work()
+def _serve(connection: Connection, inherited: Connection | None) -> None:
+    if inherited:
+        inherited.close()
+    with suppress(EOFError):
+        while order := connection.recv():
+            if not inherited:
+                order.prepare()
+            connection.send(None)
+            _follow(order, connection)
+
+
+def _follow(order: Order, connection: Connection) -> None:
+    steps = order.work()
     while True:
-        signal.setitimer(signal.ITIMER_REAL, time_limit + _GRACE_SECONDS if time_limit else 0)
+        if order.time_limit:  # should the parent be killed, this ends even compiled code
+            seconds = order.time_limit + _GRACE_SECONDS
+            faulthandler.dump_traceback_later(seconds, file=2, exit=True)
         try:
-            sender.send(next(steps))
+            connection.send(next(steps))
         except (StopIteration, OSError) as end:
-            sender.send(end)
+            faulthandler.cancel_dump_traceback_later()
+            connection.send(end)
             return

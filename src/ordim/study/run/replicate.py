@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 
 from ordim import __version__
 from ordim.model.arguments import require_count
@@ -197,6 +198,8 @@ def _cpu_seconds() -> float:
 
 def _peak_mb() -> int:
     """This process's, plus that of the largest program that it has run."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset // 10**6
     import resource
 
     whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
