@@ -17,13 +17,12 @@ from ordim.posterior.checks import solutions
 from ordim.posterior.checks.indices import fit_indices
 from ordim.posterior.checks.item_fit import item_fit
 from ordim.posterior.checks.least_squares import Structure
-from ordim.posterior.checks.residuals import known_polychorics
-from ordim.posterior.checks.respondents import analyzed, checked
+from ordim.posterior.checks.residuals import known_polychorics, style_loadings, with_style
+from ordim.posterior.checks.respondents import analyzed
 from ordim.posterior.checks.sampling import Polychorics, sample_polychorics
 from ordim.posterior.estimates import Estimates
 from ordim.posterior.key import read_key
 from ordim.posterior.models import summaries
-from ordim.posterior.parameters import parameters
 from ordim.posterior.scales import advice, agreement
 from ordim.posterior.scales.validity import describe, sampling_adequacy
 from ordim.posterior.traits import Traits, find_traits
@@ -31,6 +30,10 @@ from ordim.selection.eigenvalues import pearson
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+# Checks of fit use everyone, or as many respondents as these allow, whichever is more.
+CHECKED_RESPONDENTS = 5000
+CHECKED_ANSWERS = 2_000_000
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -107,7 +110,11 @@ class Fit(Estimates):
             >>> fit.checked_responses
             Responses(500 respondents, 12 items)
         """
-        return checked(self._analyzed)
+        n, q = self._analyzed.shape
+        size = max(CHECKED_RESPONDENTS, CHECKED_ANSWERS // q)
+        if n <= size:
+            return self._analyzed
+        return self._analyzed.take(np.random.default_rng(0).choice(n, size, replace=False))
 
     @cached_property
     def item_fit(self) -> pd.DataFrame:
@@ -119,7 +126,7 @@ class Fit(Estimates):
             >>> list(fit.item_fit.columns)
             ['n', 'chi_square', 'df', 'p_value', 'rmsea', 'flagged']
         """
-        return item_fit(self.checked_responses, *parameters(self.estimate), self.link)
+        return item_fit(self.checked_responses, *with_style(self.estimate, self._style), self.link)
 
     @cached_property
     def residual_correlations(self) -> pd.DataFrame:
@@ -131,7 +138,7 @@ class Fit(Estimates):
             >>> fit.residual_correlations.shape
             (12, 12)
         """
-        residuals = self._correlations - summaries.implied_correlations(self.estimate)
+        residuals = self._residuals - self._style @ self._style.T
         return pd.DataFrame(residuals, self._items, self.responses.items)
 
     @property
@@ -150,7 +157,8 @@ class Fit(Estimates):
         """CFI, TLI, RMSEA with its 90% interval, χ² and SRMR. NaN where there is nothing to test.
 
         All but the SRMR are those of WLSMV, which lavaan calls `cfi.scaled` and so on: the model is
-        refitted to the polychoric correlations, each from those who answered both items.
+        refitted to the polychoric correlations, each from those who answered both items. Where the
+        fit kept acquiescence out of the traits, the model has one more factor for it.
 
         Examples:
             >>> list(fit.fit_indices)
@@ -162,7 +170,8 @@ class Fit(Estimates):
             model, theta = summaries.correlation_model(self.estimate, self.responses)
             structure = Structure(theta, model.implied, model.jacobian)
         else:
-            structure = Structure.exploratory(standardize(*parameters(self.estimate), self.link)[0])
+            loadings, _ = standardize(*with_style(self.estimate, self._style), self.link)
+            structure = Structure.exploratory(loadings)
         indices, _ = fit_indices(structure, self._polychorics)
         return indices | {"srmr": np.nan if self.srmr is None else self.srmr}
 
@@ -238,7 +247,7 @@ class Fit(Estimates):
         if not self.estimate.structure:
             rows[self.n_dimensions] = solutions.describe(self.fit_indices, traits.shares.sum(), own)
         for count in set(counts) - set(rows) if len(self._polychorics.values) else ():
-            row, other = solutions.explore(self._polychorics, int(count), self._items)
+            row, other = solutions.explore(self._polychorics, int(count), self._items, self._style)
             rows[count] = row | {"change": solutions.change(own, other)}
         index = pd.Index(list(rows), name="n_dimensions")
         table = pd.DataFrame(list(rows.values()), index, solutions.COLUMNS)
@@ -294,7 +303,7 @@ class Fit(Estimates):
                 *advice.redundancies(
                     self._polychorics,
                     self.residual_correlations,
-                    traits.communalities,
+                    traits.item_table.join(traits.communalities),
                     advice.facets(self.estimate),
                 ),
                 *advice.misfits(self.item_fit),
@@ -410,6 +419,14 @@ class Fit(Estimates):
         return known_polychorics(self.checked_responses)
 
     @cached_property
+    def _residuals(self) -> np.ndarray:
+        return self._correlations - summaries.implied_correlations(self.estimate)
+
+    @cached_property
+    def _style(self) -> np.ndarray:
+        return style_loadings(self.estimate, self._residuals)
+
+    @cached_property
     def _polychorics(self) -> Polychorics:
         return sample_polychorics(self.checked_responses, self._correlations)
 
@@ -434,7 +451,7 @@ class Fit(Estimates):
             return self.traits.loadings
         k, q = len(self.traits.substantive), self.responses.n_items
         if k in solutions.rival_counts(self.estimate, k, q, ()) and len(self._polychorics.values):
-            return solutions.explore(self._polychorics, k, self._items)[1]
+            return solutions.explore(self._polychorics, k, self._items, self._style)[1]
         return pd.DataFrame(index=self._items)
 
     def _repr_html_(self) -> str:

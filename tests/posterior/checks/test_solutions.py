@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -31,3 +33,15 @@ def test_rivals_are_probable_and_testable():
     estimate = ordim.Estimate(2, dimension_probabilities=chances, levels=(2, 6))
     assert rival_counts(estimate, 2, 40, [9]) == [2, 4, 1, 3, 6, 9]
     assert rival_counts(estimate, 2, 6, [9]) == [2, 1]
+
+
+def test_acquiescence_that_the_fit_kept_out_does_not_pass_for_misfit():
+    unaware = example_fit(n=1000, acquiescence=0.45, reversed_items=0.5, threshold_range=1.5)
+    aware = replace(
+        unaware, estimate=replace(unaware.estimate, diagnostics={"acquiescence_sd": 0.4})
+    )
+    assert unaware.fit_indices["cfi"] < 0.9 and unaware.srmr > 0.15
+    assert aware.fit_indices["cfi"] > 0.99 and aware.srmr < 0.05 and aware.item_advice().empty
+    assert aware.fit_indices["df"] == 33  # that of three factors
+    table = aware.solutions([1, 3])
+    assert table.loc[1, "cfi"] < 0.9 and table.loc[3, "smallest"] < 2

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import ordim
 from ordim.posterior.scales.agreement import compare, key_from_names, weak_factors
 from tests.posterior.examples import example_fit
 
@@ -81,3 +82,14 @@ def test_a_facets_items_are_not_called_redundant():
     known = replace(fit, estimate=replace(fit.estimate, levels=(1, 3), level_clusters=clusters))
     flat, nested = (each.item_advice()["faults"].str.contains("redundant") for each in (fit, known))
     assert flat.sum() >= 6 and not nested.any()
+
+
+@pytest.mark.parametrize(("others", "expected"), [(0.7, 2), (2.5, 0)])
+def test_near_duplicates_that_took_over_their_factor_are_redundant(others, expected):
+    rng, slopes = np.random.default_rng(1), np.array([2.5] * 3 + [others] * 4)[:, None]
+    cuts = np.sqrt(1 + slopes**2) * [-1, 0, 1]
+    latent = rng.normal(size=(1000, 1)) * slopes.T + rng.normal(size=(1000, 7))
+    responses = ordim.Responses.from_codes(np.sum(latent[..., None] > cuts, axis=2), 4)
+    advice = ordim.Fit(ordim.Estimate(1, slopes, cuts), responses, "mhrm").item_advice()
+    assert advice["faults"].tolist() == ["redundant"] * expected
+    assert set(advice.index) <= set(responses.items[:3])

@@ -129,3 +129,13 @@ def test_a_confirmatory_fit_has_the_indices_and_ave_of_lavaan(name):
     assert indices == pytest.approx(r["confirmatory"][1:5], abs=0.001)
     # The estimates differ, as the model misfits and lavaan's are from least squares.
     np.testing.assert_allclose(fit.traits.ave, r["ave"], atol=0.025)
+
+
+def test_a_sliders_units_do_not_decide_its_scales_alpha():
+    answers = example_fit(k0=1, q=5).responses
+    labels = (tuple(25.0 * code for code in range(5)), *answers.categories[1:])
+    unmarked = replace(answers, categories=labels)
+    slider = replace(unmarked, edges={"I1": (12.5, 37.5, 62.5, 87.5)})
+    mean = answers.to_frame().corr().to_numpy()[np.triu_indices(5, 1)].mean()
+    assert SumScore(slider).alpha().value == pytest.approx(5 * mean / (1 + 4 * mean))
+    assert SumScore(unmarked).alpha().value < 0.4

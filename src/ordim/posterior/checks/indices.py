@@ -27,10 +27,10 @@ def fit_indices(structure: Structure, data: Polychorics) -> tuple[dict[str, floa
     null, null_df = _statistic(Structure.exploratory(np.empty((data.n_items, 0))), data)
     excess, scale = max(statistic - df, 0), df * (data.n - 1)
     lower, upper = (_noncentrality(statistic, df, tail) for tail in (0.95, 0.05))
+    relative = null > null_df and structure.size  # needs a correlation to explain, and a factor
     indices = {
-        # With no correlation to explain, there is no share of it to report.
-        "cfi": 1 - excess / max(null - null_df, excess) if null > null_df else math.nan,
-        "tli": 1 - (statistic / df - 1) / (null / null_df - 1) if null > null_df else math.nan,
+        "cfi": 1 - excess / max(null - null_df, excess) if relative else math.nan,
+        "tli": 1 - (statistic / df - 1) / (null / null_df - 1) if relative else math.nan,
         "rmsea": math.sqrt(excess / scale),
         "rmsea_lower": math.sqrt(lower / scale),
         "rmsea_upper": math.sqrt(upper / scale),

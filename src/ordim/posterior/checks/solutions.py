@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pandas as pd
+from scipy.linalg import null_space
 
 from ordim.model.estimate import Estimate
 from ordim.model.rotation import rotate
@@ -14,7 +15,7 @@ from ordim.posterior.scales.agreement import SALIENT, compare, homes, merged_gro
 
 PLAUSIBLE = 0.05  # a probability
 MOST_COUNTS = 7
-MAX_LOADINGS = 2500  # in a rival, whose cost grows with their cube
+MAX_LOADINGS = 2100  # in a rival, whose cost grows with their cube
 STARTS = 5
 COLUMNS = ["probability", "cfi", "tli", "rmsea", "srmr", "explained", "smallest", "change"]
 
@@ -31,11 +32,16 @@ def rival_counts(estimate: Estimate, k: int, n_items: int, suggested: Iterable[i
     return [c for c in testable if c * n_items <= MAX_LOADINGS][:MOST_COUNTS]
 
 
-def explore(data: Polychorics, count: int, items: pd.Index) -> tuple[dict, pd.DataFrame]:
-    """A row of the table for `count` factors, and their loadings after oblimin."""
-    indices, fitted = fit_indices(Structure.exploratory(principal_axes(data, count)), data)
-    loadings = fitted.parameters.reshape(-1, count)
+def explore(
+    data: Polychorics, count: int, items: pd.Index, style: np.ndarray
+) -> tuple[dict, pd.DataFrame]:
+    """A row of the table for `count` factors beside any `style`, and their oblimin loadings."""
+    start = principal_axes(data, count + style.shape[1])
+    indices, fitted = fit_indices(Structure.exploratory(start), data)
+    loadings = fitted.parameters.reshape(start.shape)
     loadings = loadings / np.linalg.norm(loadings, axis=1, keepdims=True).clip(1)  # Heywood cases
+    if style.size:
+        loadings = loadings @ null_space(np.linalg.lstsq(loadings, style)[0].T)
     pattern = rotate(loadings, starts=STARTS).pattern
     pattern = pattern[:, np.argsort(-np.sum(pattern**2, axis=0))]
     table = pd.DataFrame(pattern, items, [f"F{h + 1}" for h in range(count)])

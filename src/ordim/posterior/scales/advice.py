@@ -17,6 +17,7 @@ CROSS_RATIO = 0.75  # of the second loading to the first
 RESIDUAL = 0.2
 # Polychoric correlations: the least of a redundant pair, of one within a facet, and of duplicates.
 ALIKE, ALIKE_IN_FACET, DUPLICATE = 0.5, 0.75, 0.9
+CLOSE, CLOSER_BY = 0.8, 0.25  # a pair's correlation, and its lead on those usual in its trait
 FACET_ITEMS = 4
 BEYOND_CHANCE = 3.5  # standard errors, as there are many pairs
 MISFIT = 0.1  # an item's RMSEA
@@ -57,9 +58,12 @@ def facets(estimate: Estimate) -> np.ndarray | None:
 
 
 def redundancies(
-    data: Polychorics, residuals: pd.DataFrame, communalities: pd.Series, facet: np.ndarray | None
+    data: Polychorics, residuals: pd.DataFrame, items: pd.DataFrame, facet: np.ndarray | None
 ) -> Iterator[Fault]:
-    """Of two items that share more than their traits, the one that measures those less well."""
+    """Of two items that share more than their traits, the one that measures those less well.
+
+    `items` gives each one's trait and communality.
+    """
     excess = residuals.to_numpy()[data.first, data.second] * np.sign(data.values)
     margin, strength = BEYOND_CHANCE * data.errors, np.abs(data.values)
     alike = strength >= ALIKE
@@ -70,7 +74,11 @@ def redundancies(
         np.where(alike & (excess > margin), 1 + (excess - RESIDUAL) / 0.3, 0),
         np.where(strength - margin > DUPLICATE - 0.1, 1 + (strength - DUPLICATE) / 0.1, 0),
     )
-    seen = set()
+    # Near-duplicates can draw a factor to themselves, and then leave no residual.
+    usual = _usual(data, items["trait"])
+    lead = strength - np.maximum(usual[data.first], usual[data.second])
+    sizes = np.maximum(sizes, np.where(strength >= CLOSE, 1 + (lead - CLOSER_BY) / 0.3, 0))
+    seen, communalities = set(), items["communality"]
     for p in sorted(np.flatnonzero(sizes >= 1), key=lambda p: -sizes[p]):
         item, other = communalities.iloc[[data.first[p], data.second[p]]].sort_values().index
         if item not in seen:
@@ -78,6 +86,13 @@ def redundancies(
             beyond = f", {excess[p]:.2f} more than the traits explain" * int(excess[p] >= RESIDUAL)
             evidence = f"correlates {strength[p]:.2f} with {other}{beyond}"
             yield Fault(item, "redundant", sizes[p], evidence)
+
+
+def _usual(data: Polychorics, owners: pd.Series) -> np.ndarray:
+    """Each item's median correlation with the others of its trait, and 1 if there is none."""
+    sizes, places = data.square(np.abs(data.values), np.nan), pd.factorize(owners)[0]
+    within = np.ma.masked_invalid(np.where(places[:, None] == places, sizes, np.nan))
+    return np.ma.median(within, axis=1).filled(1)
 
 
 def misfits(item_fit: pd.DataFrame) -> Iterator[Fault]:

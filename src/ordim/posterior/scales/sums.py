@@ -18,8 +18,9 @@ class Coefficient(NamedTuple):
 class SumScore:
     """The sum of all the items in `responses`, with those that run against the rest reversed.
 
-    The direction is that of most items, or the one that agrees with `toward`. A coefficient is NaN
-    where it has too few items, or some pair of them was never answered together.
+    The direction is that of most items, or the one that agrees with `toward`. With a continuous
+    item all are standardized, or its units would decide the sum. A coefficient is NaN where it has
+    too few items, or some pair of them was never answered together.
     """
 
     def __init__(self, responses: Responses, toward: np.ndarray | None = None) -> None:
@@ -27,7 +28,9 @@ class SumScore:
         self.size = values.shape[1]
         self.signs = _directions(pearson(responses.codes), toward) if self.size else np.empty(0)
         self._answered = np.isfinite(values).astype(float)
-        values = np.nan_to_num(values) * self.signs
+        sds = np.ma.masked_invalid(values).std(axis=0).filled(0) if responses.edges else 1
+        self.weights = self.signs / np.where(sds > 0, sds, 1)
+        values = np.nan_to_num(values) * self.weights
         means = values.sum(axis=0) / self._answered.sum(axis=0).clip(1)
         self._centred = (values - means) * self._answered
         together = self._answered.T @ self._answered

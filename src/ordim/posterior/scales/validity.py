@@ -73,7 +73,7 @@ def general_share(responses: Responses, loadings: np.ndarray) -> float:
     total, counts = SumScore(responses, loadings), responses.counts()
     shares = np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0))) / counts.sum(axis=1)[:, None].clip(1)
     each = np.minimum(np.arange(counts.shape[1])[:, None], responses.n_categories - 1)
-    values = np.asarray(Responses(each, responses.items, responses.categories)) * total.signs
+    values = np.asarray(Responses(each, responses.items, responses.categories)) * total.weights
     series = np.einsum("cj,jcm->jm", values, hermite_integrals(ndtri(shares), TERMS))
     terms = np.sum(series * loadings.clip(-1, 1)[:, None] ** np.arange(1, TERMS + 1), axis=0)
     return min(float(terms @ terms / total.variance), 1.0) if total.variance > 0 else np.nan

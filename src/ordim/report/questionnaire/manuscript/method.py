@@ -115,7 +115,8 @@ def _explored(review: Review) -> Iterator[Line]:
         yield line(
             "The rule detected acquiescence, as a random intercept (Maydeu-Olivares & Coffman, "
             "2006). One more factor was therefore estimated, and the direction nearest to that "
-            "intercept was integrated out. The indices of fit are those of the model without it."
+            "intercept was integrated out. The indices of fit, also those of rival solutions, "
+            "include that factor."
         )
     if review.rotated:
         yield line(
@@ -207,6 +208,8 @@ def _scales(review: Review) -> Iterator[Line]:
             "One item" if turned == 1 else f"A total of {spelled(turned)} items",
             "its scale and was" if turned == 1 else "their scales and were",
         )
+    if review.fit.responses.edges:
+        yield line("In a scale with a continuous item, all the items were standardized.")
     freed = review.further_terms is not None and (review.further_terms["op"] == "~~").any()
     yield line(
         "The reliability of sum scores was estimated by coefficient α (Cronbach, 1951) and by ω "
