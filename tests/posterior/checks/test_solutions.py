@@ -36,9 +36,12 @@ def test_rivals_are_probable_and_testable():
 
 
 def test_acquiescence_that_the_fit_kept_out_does_not_pass_for_misfit():
-    unaware = example_fit(n=1000, acquiescence=0.45, reversed_items=0.5, threshold_range=1.5)
-    aware = replace(
-        unaware, estimate=replace(unaware.estimate, diagnostics={"acquiescence_sd": 0.4})
+    fit = example_fit(n=1000, acquiescence=0.45, reversed_items=0.5, threshold_range=1.5)
+    slopes, cuts = fit.estimate.loadings, fit.estimate.thresholds
+    noise = np.sqrt(1 + 0.45**2 * (1 + np.sum(slopes**2, axis=1, keepdims=True)))
+    unaware, aware = (
+        replace(fit, estimate=ordim.Estimate(2, slopes / noise, cuts / noise, diagnostics=figures))
+        for figures in ({}, {"acquiescence_sd": 0.4})
     )
     assert unaware.fit_indices["cfi"] < 0.9 and unaware.srmr > 0.15
     assert aware.fit_indices["cfi"] > 0.99 and aware.srmr < 0.05 and aware.item_advice().empty

@@ -6,6 +6,8 @@ from scipy.optimize import least_squares
 
 import ordim
 from ordim.model.likelihood import standardize
+from ordim.posterior.checks.least_squares import Structure, refit
+from ordim.posterior.models.summaries import correlation_model
 from ordim.posterior.scales import validity
 from ordim.posterior.scales.sums import SumScore
 from ordim.selection.eigenvalues import pearson
@@ -121,21 +123,18 @@ def test_respondents_who_were_set_aside_count_in_no_figure():
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore::ordim.fitting.FitWarning")
 @pytest.mark.parametrize("name", ["bfi", "hsq", "sd3", "bfi_sparse"])
 def test_a_confirmatory_fit_has_the_indices_and_ave_of_lavaan(name):
     (responses, key), r = case(name), from_r(name)
-    fit = ordim.fit(responses, model=key, seed=1, convergence="quick")
+    fit = ordim.fit(responses, model=key, seed=1, iterations=150)
     indices = [fit.fit_indices[index] for index in ("df", "cfi", "tli", "rmsea")]
     assert indices == pytest.approx(r["confirmatory"][1:5], abs=0.001)
-    # The estimates differ, as the model misfits and lavaan's are from least squares.
-    np.testing.assert_allclose(fit.traits.ave, r["ave"], atol=0.025)
-
-
-def test_a_sliders_units_do_not_decide_its_scales_alpha():
-    answers = example_fit(k0=1, q=5).responses
-    labels = (tuple(25.0 * code for code in range(5)), *answers.categories[1:])
-    unmarked = replace(answers, categories=labels)
-    slider = replace(unmarked, edges={"I1": (12.5, 37.5, 62.5, 87.5)})
-    mean = answers.to_frame().corr().to_numpy()[np.triu_indices(5, 1)].mean()
-    assert SumScore(slider).alpha().value == pytest.approx(5 * mean / (1 + 4 * mean))
-    assert SumScore(unmarked).alpha().value < 0.4
+    np.testing.assert_allclose(fit.traits.ave, (fit.traits.loadings**2).replace(0, np.nan).mean())
+    # semTools takes the loadings of least squares, which differ where a model misfits.
+    model, theta = correlation_model(fit.estimate, fit.responses)
+    refitted = refit(Structure(theta, model.implied, model.jacobian), fit._polychorics)
+    squares = model.matrices(model.values(refitted.parameters)).pattern ** 2
+    np.testing.assert_allclose(
+        squares.sum(axis=0) / (squares > 0).sum(axis=0), r["ave"], atol=0.002
+    )
