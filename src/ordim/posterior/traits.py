@@ -342,7 +342,8 @@ class Traits:
         """The share of the variance of the sum of all the items that a general factor explains.
 
         The factor is a bifactor or second-order solution's own, or else one above traits that all
-        load 0.5 or more on it (Schmid and Leiman's transformation). None without just one such.
+        load 0.5 or more on it (Schmid and Leiman's transformation). Two traits must correlate 0.5.
+        None without just one such factor.
 
         Examples:
             >>> traits.omega_hierarchical is None  # these two traits are unrelated

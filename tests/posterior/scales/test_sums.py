@@ -85,6 +85,13 @@ def test_omega_hierarchical_is_that_of_semtools():
 
 def test_a_general_factor_is_reported_only_where_there_is_one():
     assert example_fit(k0=3, correlation=0.1).traits.omega_hierarchical is None
+    assert example_fit(k0=2, correlation=0.35).traits.omega_hierarchical is None
+    two = example_fit(k0=2, correlation=0.7)
+    assert two.traits.omega_hierarchical > 0.6
+    codes = two.responses.codes.copy()
+    codes[:100, 0] = codes[100:, -1] = -1  # so that the total's variance is unknown
+    apart = replace(two, responses=replace(two.responses, codes=codes))
+    assert apart.traits.omega_hierarchical is None
     fit = example_fit(n=5000, k0=3, correlation=0.5)
     general = np.sqrt(0.5) * np.linalg.norm(
         standardize(fit.estimate.loadings, np.empty(0))[0], axis=1

@@ -61,14 +61,16 @@ def second_order(correlations: np.ndarray) -> np.ndarray | None:
     if len(correlations) < 2:
         return None
     loadings = one_factor(correlations, 1 - np.eye(len(correlations))).clip(-1, 1)
-    return loadings if np.abs(loadings).min() >= GENERAL else None
+    least = GENERAL if len(loadings) > 2 else np.sqrt(GENERAL)  # two cannot test the factor
+    return loadings if np.abs(loadings).min() >= least else None
 
 
-def general_share(responses: Responses, loadings: np.ndarray) -> float:
+def general_share(responses: Responses, loadings: np.ndarray) -> float | None:
     """ω hierarchical: the share of the total score's variance that a general factor explains.
 
     The loadings are on the latent answers. Mehler's series takes them to the answers' own scale,
-    which gives what Green and Yang's (2009) formula does.
+    which gives what Green and Yang's (2009) formula does. None if two items were never answered
+    together.
     """
     total, counts = SumScore(responses, loadings), responses.counts()
     shares = np.pad(counts.cumsum(axis=1), ((0, 0), (1, 0))) / counts.sum(axis=1)[:, None].clip(1)
@@ -76,4 +78,4 @@ def general_share(responses: Responses, loadings: np.ndarray) -> float:
     values = np.asarray(Responses(each, responses.items, responses.categories)) * total.weights
     series = np.einsum("cj,jcm->jm", values, hermite_integrals(ndtri(shares), TERMS))
     terms = np.sum(series * loadings.clip(-1, 1)[:, None] ** np.arange(1, TERMS + 1), axis=0)
-    return min(float(terms @ terms / total.variance), 1.0) if total.variance > 0 else np.nan
+    return min(float(terms @ terms / total.variance), 1.0) if total.variance > 0 else None
