@@ -14,13 +14,13 @@ tables: .venv/.package  ## tables and figures from the committed rows, with no f
 	$(BIN)/ordim job summarise results/paper
 	$(BIN)/ordim render results/paper
 
-test: .venv/.test
+test: .venv/.checks
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 
-test-all: .venv/.test
+test-all: .venv/.checks
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-lint: .venv/.lint
+lint: .venv/.checks
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
@@ -40,6 +40,7 @@ $(BIN)/python:
 # The pinned versions made the committed results. A Python that they have no wheels for gets the
 # newest, and not a long build from source.
 PIP := $(BIN)/python -m pip install --quiet
+COMMA := ,
 PINNED := -c constraints.txt --only-binary llvmlite,matplotlib,numba,numpy,pandas,scipy
 pip = $(PIP) $(PINNED) -e $(1) || { echo "Trying the newest versions instead of the pinned ones."; $(PIP) -e $(1); }
 
@@ -47,6 +48,6 @@ pip = $(PIP) $(PINNED) -e $(1) || { echo "Trying the newest versions instead of 
 	$(call pip,.)
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: .venv/.package
-	$(call pip,".[$*]")
-	@touch $@
+.venv/.checks: pyproject.toml constraints.txt | $(BIN)/python
+	$(call pip,".[test$(COMMA)lint]")
+	@touch $@ .venv/.package
