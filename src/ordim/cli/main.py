@@ -19,6 +19,7 @@ COMMANDS = {
         "ordim.cli.compare",
         "Rank saved fits of the same answers by how well they predict.",
     ),
+    "example": ("ordim.cli.example", "Write a simulated questionnaire to try ordim on."),
     "init": ("ordim.cli.study.init", "Start a folder for your own simulation studies."),
     "plan": ("ordim.cli.study.plan", "Show what a config would run, and what it would cost."),
     "replay": ("ordim.cli.study.replay", "Run one replicate of a study again."),
