@@ -22,6 +22,8 @@ def spelt_as_flags() -> Iterator[None]:
 
 def option(keyword: str, value: Any = None) -> str:
     """`missing=[0, 99]` in Python, and `--missing 0,99` on the command line."""
+    if isinstance(value, list):  # a stray essay among the answers must not fill the screen
+        value = [f"{v[:60]}…" if isinstance(v, str) and len(v) > 500 else v for v in value]
     if not _on_command_line.get():
         return f"{keyword}=" if value is None else f"{keyword}={value!r}"
     flag = "--" + keyword.removeprefix("n_").replace("_", "-")

@@ -178,5 +178,7 @@ def _swallowed_rows(cells: list[str], separator: str) -> bool:
     """Whether a cell that spans lines holds a whole row's separators, and is not just prose."""
     least = max(len(cells) - 1, 2)
     return any(
-        "\n" in cell and cell.count(separator) >= max(least, cell.count(" ") // 4) for cell in cells
+        cell.count(separator) >= max(least, cell.count(" ") // 4, least * breaks // 2)
+        for cell in cells
+        if (breaks := len(re.findall("\n+", cell)))
     )

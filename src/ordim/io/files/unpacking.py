@@ -100,9 +100,10 @@ def parsing(path: Path, kind: str) -> Iterator[None]:
     except MemoryError:
         raise
     except ImportError as error:
+        library = (error.name or "another library").partition(".")[0].replace("_", "-")
         raise ValueError(
-            f"{path} is {kind}, which needs {error.name or 'another library'}. "
-            "Run: pip install 'ordim[formats]'"
+            f"{path} is {kind}, which needs {library}. Install it, or ordim's `formats` extra: "
+            'pip install ".[formats]" in its folder.'
         ) from error
     except Exception as error:
         raise ValueError(

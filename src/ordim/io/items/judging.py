@@ -189,7 +189,10 @@ def _complete(table: Table, declared: Declared, verdicts: Verdicts) -> None:
         for column in table.columns
         if column not in seen
     ]
-    if verdicts.id is None and table.index is None and not declared.codebook:
+    # R and pandas save the old row numbers of a subset, which a column of IDs outranks.
+    name, index = table.index or ("", None)
+    leftover = table.from_file and name == "index" and index is not None and index.dtype.kind == "i"
+    if declared.id is None and (index is None or leftover) and not declared.codebook:
         others = [column.saved for column in verdicts.columns if column.role is not Role.ITEM]
         verdicts.id = find_id(others, table.columns[0])
     if table.from_file:

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ordim.io.evidence.advice import ordering_advice, suggested_order
+from ordim.io.options import listing, option
 from ordim.io.scales.numeric import WELL_USED
 from ordim.io.table import Column
-from ordim.io.values.cells import Value
-from ordim.io.values.words import known_order, nearest_scale
+from ordim.io.values.cells import Value, in_order, label
+from ordim.io.values.words import known_order, nearest_scale, off_scale
 
 
 def worded_categories(columns: Sequence[Column]) -> tuple[dict[Column, list[Value]], list[str]]:
@@ -31,8 +32,24 @@ def worded_categories(columns: Sequence[Column]) -> tuple[dict[Column, list[Valu
                 found[column] = max(wider, key=len)
         else:
             found |= dict.fromkeys(group, suggested_order(group)[0])
-            problems.append(ordering_advice(group))
+            problems.append(_stray_words(group) or ordering_advice(group))
     return found, problems
+
+
+def _stray_words(columns: Sequence[Column]) -> str | None:
+    """A few cells that are off a known scale are more likely typing errors than its categories."""
+    counts = sum((column.counts for column in columns), Counter())
+    stray = in_order(off_scale(counts))
+    rest = known_order(counts.keys() - set(stray))
+    if not (stray and rest) or sum(counts[word] for word in stray) > counts.total() / 100:
+        return None
+    first = next(column for column in columns if stray[0] in column.counts)
+    return (
+        f"Among the answers {listing(rest, 11)} there is also {listing(stray)} (first in "
+        f"{first.locate(stray[0])}). Correct those cells, or if they mean no answer add "
+        f"{option('missing', [label(word) for word in stray])}. If they are answers, list the "
+        f"whole scale in order with {option('categories')}."
+    )
 
 
 def _alike(first: Column, columns: Sequence[Column]) -> list[Column]:
