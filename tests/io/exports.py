@@ -152,10 +152,12 @@ def attention_check(rng, name, asked, k):
     return Case("a.tsv", worded(frame, OFTEN) if " " in name else frame, clean)
 
 
-@kind(("orden{}", 4, 4), ("pos_{}", 7, 7), ("w{}_seq", 10, 5), ("Block{}", 3, 5))
+@kind(("orden{}", 4, 4), ("pos_{}", 7, 7), ("w{}_seq", 10, 5), ("Block{}", 3, 5), ("", 10, 5))
 def display_order(rng, names, size, k):
     clean = scale(rng, k=k)
     places = rng.permuted(np.tile(np.arange(size) + 1, (len(clean), 1)), axis=1)
+    if not names:
+        return Case("a.csv", clean.assign(DO=["|".join(map(str, row)) for row in places]), clean)
     order = pd.DataFrame(places, columns=[names.format(j + 1) for j in range(size)])
     return Case("a.txt", pd.concat([order, clean], axis=1), clean)
 
@@ -207,6 +209,7 @@ def items_named_like_ids(rng, names, k):
     (".dta", 6, "Never had the chance"),
     (".sav", 0, "Weiß nicht"),
     (".sav", 6, "No opinion"),
+    (".sav", 6, "Ei kokemusta"),
     (".dta", 8, "Haven't thought about it"),
 )
 def labelled_non_answer(rng, suffix, code, text):
@@ -222,10 +225,12 @@ def labelled_non_answer(rng, suffix, code, text):
     ({"N": "count", "Summe": "sum"}, "a.csv", True),
     ({"a": "mean", "b": "min", "c": "max"}, "a.csv", False),
     ({"中位数": "median"}, "a.csv", True),
+    ({"": "median"}, "a.csv", True),
+    ({"% above 3": lambda answers: (answers > 3).mean()}, "a.csv", True),
 )
 def summary_rows(rng, statistics, name, captions):
     clean = scale(rng)
-    rows = clean.agg(list(statistics.values())).round(2)
+    rows = pd.DataFrame([clean.apply(how) for how in statistics.values()]).round(2)
     frame = pd.concat([clean.astype(object), rows.astype(object)])
     if captions:
         frame.insert(0, "Nr", [*range(1, len(clean) + 1), *statistics])
@@ -256,15 +261,20 @@ def pattern_counts(rng, name, k, q):
     ("Person", "Frage", "Antwort", False),
     ("sujet", "numéro", "note", True),
     ("who", "what", "said", "words"),
+    ("s", "q", "v", "waves"),
 )
 def long_format(rng, person, item, answer, extra):
     clean = scale(rng, 90, "{}" if extra is True else "w{}", 8)
     frame = worded(clean, OFTEN) if extra == "words" else clean
     frame = frame.rename_axis(index=person, columns=item).stack().rename(answer).reset_index()
-    if extra:
+    if extra in (True, "words"):
         frame["ms"] = rng.integers(400, 9000, len(frame))
         frame["groupe"] = frame[person] % 2
-    return Case("a.tsv", frame, clean, "long format", {"long": [person, item, answer]})
+    fix = {"long": [person, item, answer]}
+    if extra == "waves":
+        frame = pd.concat([frame.assign(t=1), frame.assign(t=2, v=6 - frame["v"])])
+        fix["where"] = "t=1"
+    return Case("a.tsv", frame, clean, "long format", fix)
 
 
 @kind(
@@ -321,7 +331,17 @@ def numeric_item_names(rng, names):
     return Case("a.xlsx" if names[0] == 101 else "a.csv", clean, clean)
 
 
-@kind("{0}. {1}", "{1} [{0}]", "{0}={1}", "{0}) {1}", "{1} - {0}", "{0} {1}", "{0}_{1}", "{1}: {0}")
+@kind(
+    "{0}. {1}",
+    "{1} [{0}]",
+    "{0}={1}",
+    "{0}) {1}",
+    "{1} - {0}",
+    "{0} {1}",
+    "{0}_{1}",
+    "{1}: {0}",
+    "{1} {0}",
+)
 def code_and_label_forms(rng, form):
     clean = scale(rng)
     words = ["lainkaan", "vähän", "jonkin verran", "melko paljon", "erittäin paljon"]
@@ -432,13 +452,14 @@ def answer_strings(rng, prefix, k, header):
     return Case("a.dat", text, clean, "run together", fix)
 
 
-@kind("object", "list", "python", "lines", "trials", "background")
+@kind("object", "list", "python", "lines", "trials", "background", "nested")
 def json_answers(rng, how):
     clean = scale(rng)
     records = clean.to_dict("records")
     if how == "lines":
         return Case("a.jsonl", "\n".join(map(json.dumps, records)), words="JSON")
     as_text = {"list": lambda record: json.dumps(list(record.values())), "python": str}
+    as_text["nested"] = lambda record: json.dumps({"page": record})
     cells = list(map(as_text.get(how, json.dumps), records))
     frame = pd.DataFrame({"worker": [f"W{i}" for i in range(len(clean))], "antworten": cells})
     if how == "trials":

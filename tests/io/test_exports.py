@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from ordim import read_responses
-from tests.io.exports import MAKERS, scale
+from tests.io.exports import MAKERS, OFTEN, labelled, scale, worded
 
 
 def outcome(path):
@@ -54,6 +54,50 @@ def test_sound_answers_raise_no_doubt(n, k):
     clean.iloc[:, ::4] = k + 1 - clean.iloc[:, ::4]
     responses = read_responses(clean)
     assert responses.to_frame().equals(clean.astype(float)) and not responses.warnings
+
+
+def test_checks_that_the_careless_fail_together():
+    rng = np.random.default_rng(0)
+    clean, careless = scale(rng), rng.random(180) < 0.12
+    checks = {f"t{j}": np.where(careless, rng.integers(1, 6, 180), j) for j in (1, 2, 4)}
+    assert_same_answers(read_responses(clean.assign(**checks)), clean)
+
+
+def test_a_labelled_code_beyond_the_labelled_ends(tmp_path):
+    frame = scale(np.random.default_rng(0), k=6)
+    labelled(frame, {1: "lite", 5: "mye", 6: "vil ikke"})(tmp_path / "a.sav")
+    labelled(frame, {1: "lite", 6: "mye"})(tmp_path / "b.sav")
+    assert "'vil ikke' is not on the scale" in outcome(tmp_path / "a.sav")[1]
+    assert not outcome(tmp_path / "b.sav")[1]
+
+
+def test_pupils_of_a_school_are_no_repeats():
+    clean = scale(np.random.default_rng(0))
+    assert "more than once" in read_responses(clean.assign(x=np.arange(180) // 2)).warnings[0]
+    assert "more than once" not in read_responses(clean.assign(x=np.arange(180) // 10)).warnings[0]
+
+
+def test_suggested_order_is_the_scale_or_says_that_it_is_not():
+    rng, words = np.random.default_rng(0), ["zog", "blip", "quux", "arn", "mell"]
+    with pytest.raises(ValueError, match=re.escape(str(words)) + "|" + re.escape(str(words[::-1]))):
+        read_responses(worded(scale(rng), words))
+    with pytest.raises(ValueError, match="NOT in order"):
+        read_responses(worded(scale(rng).apply(rng.permutation), words))
+
+
+def test_a_typing_error_is_no_new_scale():
+    frame = worded(scale(np.random.default_rng(0)), OFTEN)
+    frame.loc[16, "w3"] = "Oftn"
+    with pytest.raises(ValueError, match=r"also 'Oftn' \(first in column 'w3', data row 17"):
+        read_responses(frame)
+
+
+def test_a_row_of_units_is_no_respondent(tmp_path):
+    clean = scale(np.random.default_rng(0))
+    (tmp_path / "a.csv").write_text(
+        clean.to_csv(index=False).replace("\n", "\n-" + ",-" * 9 + "\n", 1)
+    )
+    assert_same_answers(read_responses(tmp_path / "a.csv"), clean)
 
 
 def test_a_liking_for_the_ends_is_no_wrong_order():

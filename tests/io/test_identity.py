@@ -6,9 +6,12 @@ import numpy as np
 import pandas as pd
 import pyreadstat
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 import ordim
 from ordim.io import table
+from ordim.io.reading import read_like
 from tests.io.samples import answers, with_background
 from tests.posterior.examples import example_fit
 
@@ -20,6 +23,38 @@ def test_rows_count_what_was_skipped(tmp_path):
     (tmp_path / "a.csv").write_text("\n".join(lines))
     respondents = ordim.read_responses(tmp_path / "a.csv").respondents
     assert respondents.to_dict("list") == {"row": [1, 3, 6], "id": ["007", "008", "009"]}
+
+
+FIT = example_fit(n=30, q=4, k0=1)
+INTRUDERS = {"blank": "", "separators": ",,,,,", "preview": "preview,R_0,1,2,1,2", "header": None}
+
+
+@settings(max_examples=40, deadline=None, derandomize=True, database=None)
+@given(
+    order=st.permutations(range(30)),
+    columns=st.permutations(range(6)),
+    titles=st.lists(st.sampled_from(["Wave two", "", "Exported by the panel"]), max_size=3),
+    intruders=st.lists(st.tuples(st.integers(0, 30), st.sampled_from(list(INTRUDERS))), max_size=6),
+    form=st.sampled_from(["{:04}", "R_{}x", "{}"]),
+)
+def test_scores_join_back_to_their_ids(tmp_path_factory, order, columns, titles, intruders, form):
+    fitted, traits = FIT.responses, FIT.rotate()
+    ids = [form.format(100 + 7 * i) for i in range(30)]
+    frame = fitted.to_frame().astype("Int64").assign(id=ids, channel="email")
+    header, *people = frame[["channel", "id", *fitted.items]].to_csv(index=False).splitlines()
+    body = [people[i] for i in order]
+    for place, what in intruders:
+        body.insert(place, header if what == "header" else INTRUDERS[what])
+    lines = [line and ",".join(line.split(",")[j] for j in columns) for line in [header, *body]]
+    path = tmp_path_factory.mktemp("ids") / "a.csv"
+    path.write_text("\n".join([*titles, *lines]))
+
+    read = read_like(path, fitted.items, fitted.categories)
+    scores = traits.score_table(read).set_index("id").loc[ids]
+    assert len(read) == 30 and ordim.read_responses(path).respondents.equals(read.respondents)
+    # `row` leads to the line with that ID, and the scores are those of the tidy answers.
+    assert [body[row - 1].split(",")[1] for row in scores["row"]] == ids
+    np.testing.assert_allclose(scores["F1"], traits.score_table(fitted)["F1"], atol=1e-8)
 
 
 def test_ids_outlast_a_column_of_one_byte(tmp_path, monkeypatch):

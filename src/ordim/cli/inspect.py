@@ -72,11 +72,19 @@ def _account(reading: "Reading", codebook: "pd.DataFrame") -> Iterator[str]:
         "Scales, from lowest to highest": [f"  {note}" for note in reading.scales.notes],
         "Rows left out": left_out or ["  None"],
         "Notes": [f"  {note}" for note in notes],
-        "Doubts": [f"  Warning: {warning}" for warning in reading.warnings],
+        "Doubts": [f"  Warning: {warning}" for warning in _doubts(reading)],
         "To settle before a fit": [f"  {problem}" for problem in reading.problems],
     }
     for title, lines in sections.items():
         yield from [f"\n{title}", *lines] if lines else []
+
+
+def _doubts(reading: "Reading") -> list[str]:
+    """With those that a fit would add about the answers themselves."""
+    from ordim.io.checks import data_warnings
+    from ordim.io.encoding import encode
+
+    return [*reading.warnings, *([] if reading.problems else data_warnings(encode(reading)))]
 
 
 def _columns(codebook: "pd.DataFrame") -> Iterator[str]:

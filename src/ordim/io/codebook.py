@@ -12,6 +12,7 @@ import pandas as pd
 from ordim.io.declared import Declared, Entry, parse_declared
 from ordim.io.encoding import Reading
 from ordim.io.files.text import small_table
+from ordim.io.items.picking import UNKNOWN_WORDS
 from ordim.io.items.verdicts import Role
 from ordim.io.options import listing, option
 from ordim.io.values.cells import Value, in_order, tidy
@@ -27,6 +28,9 @@ def codebook_of(reading: Reading) -> pd.DataFrame:
     verdicts = reading.verdicts
     scales = dict(zip((item.name for item in verdicts.items), reading.scales.values, strict=True))
     by_name = {verdict.saved.name: verdict for verdict in verdicts.columns}
+    unordered = reading.scales.unordered | {
+        c.name for c in verdicts.columns if c.reason == UNKNOWN_WORDS and not c.suggested
+    }
     rows = []
     for verdict in (by_name[column.name] for column in reading.table.columns):
         role, why, scale, missing = IGNORE, verdict.reason, [], []
@@ -39,6 +43,10 @@ def codebook_of(reading: Reading) -> pd.DataFrame:
             missing = [*verdict.no_answers, *in_order(verdict.answers.counts.keys() - set(scale))]
         elif verdict.doubted:
             scale, missing = list(verdict.suggested), verdict.no_answers
+        if verdict.name in unordered:  # or a guess would pass for the user's own order
+            words = verdict.answers.counts
+            why = f"put in order under categories: {_joined(in_order(words))}"
+            scale, missing = [], verdict.no_answers
         text = reading.declared.text_of(verdict.name) or verdict.saved.text
         rows.append([verdict.saved.name, role, _joined(scale), _joined(missing), text, why, FORMAT])
     return pd.DataFrame(rows, columns=list(HEADINGS))

@@ -65,9 +65,22 @@ def supported_order(columns: Sequence[Column], values: Sequence[Value]) -> list[
 def better_order(columns: Sequence[Column], values: Sequence[Value]) -> list[Value] | None:
     """The supported order, if the answers clearly contradict the order of `values`."""
     found = _shared_order(columns, values)
-    if found is None or found.gain < 1.08:
+    if found is None:
         return None
-    return found.order if found.profile.disorder > max(20, 0.02 * found.profile.spread) else None
+    # A labelled code at one end is so often no answer that it takes less.
+    suspect = any(end in columns[0].labels for end in moved_ends(values, found.order))
+    gain, least, share = (1.02, 10, 0.01) if suspect else (1.08, 20, 0.02)
+    clear = found.profile.disorder > max(least, share * found.profile.spread)
+    return found.order if clear and found.gain >= gain else None
+
+
+def moved_ends(values: Sequence[Value], order: Sequence[Value]) -> list[Value]:
+    """The ends of a scale without which the two orders agree."""
+    return [
+        end
+        for end in (values[0], values[-1])
+        if [v for v in order if v != end] == [v for v in values if v != end]
+    ]
 
 
 def unordered(columns: Sequence[Column], orders: Sequence[Sequence[Value]]) -> list[Column]:

@@ -61,24 +61,17 @@ def r_frame(file: File, name: str | None, table: Table) -> pd.DataFrame:
         parsed = rdata.parser.parse_data(
             file.read().getvalue(), extension=".rda" if is_workspace else ".rds"
         )
-        labels: dict[int, Any] = {}
-
-        def labelled(values: Any, attributes: Any) -> Any:
-            labels[id(values)] = attributes
-            return values
-
-        def data_frame(columns: Any, attributes: Any) -> pd.DataFrame:
-            frame = rdata.conversion.dataframe_constructor(columns, attributes)
-            frame.attrs = {
-                str(n): _haven(labels[id(c)]) for n, c in columns.items() if id(c) in labels
-            }
-            return frame
-
-        classes: Any = {"haven_labelled": labelled, "labelled": labelled, "data.frame": data_frame}
-        stored = rdata.conversion.convert(
-            parsed, {**rdata.conversion.DEFAULT_CLASS_MAP, **classes}, default_encoding="utf-8"
-        )
-    objects = stored if is_workspace else {file.path.stem: stored}
+        convert = rdata.conversion.SimpleConverter(default_encoding="utf-8").convert
+        stored = convert(parsed)
+        objects = (stored or {}) if is_workspace else {file.path.stem: stored}
+        node: Any = parsed.object
+        for frame in objects.values():
+            raw, node = node.value if is_workspace else (node, None)
+            if isinstance(frame, pd.DataFrame):
+                frame.attrs = {
+                    str(heading): _haven(rdata.conversion.convert_attrs(column, convert))
+                    for heading, column in zip(frame, raw.value, strict=True)
+                }
     tables = {str(n): t for n, t in objects.items() if getattr(t, "ndim", 0) == 2}
     if not tables:
         raise ValueError(f"{file.path} holds no data frame or matrix. Save the answers as one.")

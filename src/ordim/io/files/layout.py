@@ -48,6 +48,13 @@ def fill_table(table: Table, rows: Iterable[Row]) -> None:
     if header is not None:
         for j, text in enumerate(_question_row(cells[header + 1 : start], len(names))):
             table.columns[j] = replace(table.columns[j], text=tidy(text))
+        if all(parse(name) in c.counts for name, c in zip(names, table.columns, strict=True)) and (
+            all(name.isdecimal() for name in names)
+        ):
+            table.warnings.append(
+                f"The first row, {', '.join(names[:6])}, was taken for the columns' names, but "
+                "could be somebody's answers. If it is, add a header."
+            )
     table.skipped_lines = skipped
     if skipped:
         table.notes.append(f"Skipped as titles, extra headers or totals: line {listing(skipped)}.")
@@ -147,7 +154,8 @@ def _numbers_the_columns(row: list[Value | None], rows_with: Counter[Value | Non
     if len(numbers) < max(3, len(row) / 2) or numbers[0] not in (0, 1):
         return False
     counts_up = all(high - low == 1 for low, high in pairwise(numbers))
-    return counts_up and (len(numbers) > 7 or any(rows_with[number] == 1 for number in numbers))
+    long = len(numbers) > 7 or len(numbers) == len(row) >= 5
+    return counts_up and (long or any(rows_with[number] == 1 for number in numbers))
 
 
 def _header(headings: list[list[str]], width: int) -> int | None:

@@ -89,7 +89,11 @@ def _record(cell: Any) -> dict[str, Any]:
                 break
     if isinstance(record, list | np.ndarray):
         return {f"I{j + 1}": answer for j, answer in enumerate(record)}
-    return record if isinstance(record, dict) else {}
+    flat: dict[str, Any] = {}
+    for key, value in record.items() if isinstance(record, dict) else ():
+        inner = value if isinstance(value, dict) else {None: value}
+        flat |= {key if name is None else f"{key}.{name}": each for name, each in inner.items()}
+    return flat
 
 
 def _widen(table: Table, person: Column, item: Column, answer: Column) -> Table:

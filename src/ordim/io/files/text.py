@@ -28,7 +28,9 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
 FOREIGN_WORDS = 2000  # enough to tell the encoding
-_JSON_OR_MARKUP = re.compile(r'[\s\[]*\{\s*"|\s*<(!doctype|html|table |\?xml)', re.IGNORECASE)
+_JSON_OR_MARKUP = re.compile(
+    r'[\s\[]*\{\s*"|\s*\[\s*\[|\s*<(!doctype|html|table |\?xml)', re.IGNORECASE
+)
 _CODE_PAGES = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gb18030", "big5", "cp949"]
 
 
@@ -62,10 +64,9 @@ def text_rows(file: File, notes: list[str]) -> Iterator[Row]:
         )
     found = {separator: _widths(sample, separator) for separator in SEPARATORS}
     widths = {s: max(own, key=lambda w: (own[w], w), default=0) for s, own in found.items()}
-    # Cells of JSON hold more commas than a row has tabs, but the header holds none.
-    even = {s: width for s, width in widths.items() if width > 1 and len(found[s]) == 1}
-    if even and re.search(r"[{\[]", "".join(sample[1:])):
-        widths = even
+    # JSON or a display order may put more marks in a row than its separators, but none in a header.
+    lines_alike = {s: found[s][width] if width > 1 else 0 for s, width in widths.items()}
+    widths = {s: w for s, w in widths.items() if lines_alike[s] == max(lines_alike.values())}
     widest = max(widths.values())
     require_size(file.n_lines - 1, max(widest, 1))
     if widest <= 1:

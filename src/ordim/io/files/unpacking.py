@@ -23,7 +23,6 @@ MAX_BYTES = 2 * 10**9
 LONGEST_LINE = 1 << 24
 BLOCK = 1 << 22
 ZIP = b"PK\3\4"
-WORKBOOK_PARTS = {"[Content_Types].xml", "mimetype"}
 _COMPRESSED: dict[bytes, Any] = {rb"\x1f\x8b": gzip, rb"BZh[1-9]1AY": bz2, rb"\xfd7zXZ": lzma}
 _LITTER = re.compile(r"__MACOSX|(.*/)?(\.[^/]*|Thumbs\.db)$")
 
@@ -145,8 +144,8 @@ def _enter_archive(file: File, member: str | None) -> None:
         else:
             return
     require_bytes(file.path, sum(sizes.values()))
-    if WORKBOOK_PARTS & sizes.keys():
-        return
+    if "mimetype" in sizes or any(name.startswith("xl/") for name in sizes):
+        return  # a workbook
     names = [name for name in sizes if not _LITTER.match(name)]
     chosen = names if len(names) == 1 else [n for n in names if member in (n, Path(n).name)]
     if len(chosen) != 1:

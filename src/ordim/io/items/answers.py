@@ -1,19 +1,24 @@
 """A column's answers, without the values that mean no answer."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 
 from ordim.io.declared import Declared, GivenScales, given_scale
 from ordim.io.items.verdicts import ColumnVerdict
 from ordim.io.options import listing, option
 from ordim.io.table import Column
-from ordim.io.values.cells import Value, Word, in_order, label
+from ordim.io.values.cells import Value, Word, in_order, label, parse
 from ordim.io.values.words import is_blank, is_non_answer, is_symbol, known_order, may_be_no_answer
+
+_NUMBERED = re.compile(r"(\d\d?) (\D+)|(\D+) (\d\d?)")
 
 
 def answers_only(column: Column, missing: Sequence[Value], scales: GivenScales) -> Column:
     """The column without what the user, a program or a respondent marked as no answer."""
     listed = {value for scale in scales for value in scale}
+    column = _numbered(column, listed)
     # One mark, such as *, stands for no answer. Several may be a scale, as stars are.
     marks = [value for value in column.counts if is_symbol(value) and not is_blank(value)]
     customary = {
@@ -54,6 +59,21 @@ def describe_missing(
             f"{option('categories')}."
         )
     return notes, warnings
+
+
+def _numbered(column: Column, listed: set[Value]) -> Column:
+    """Codes for "1 not at all" or "Agree 4", if they run on, unlike "1 hour", "30 minutes"."""
+    words = [v for v in column.counts if isinstance(v, Word) and not is_blank(v)]
+    found = {word: _NUMBERED.fullmatch(word.text) for word in words if word not in listed}
+    codes = {word: int(parts[1] or parts[4]) for word, parts in found.items() if parts}
+    used = [*codes.values(), *(value for value in column.counts if isinstance(value, int))]
+    if not codes or len(codes) < len(words) or len(set(used)) < len(used):
+        return column
+    if not (listed.issuperset(used) or (len(used) > 1 and max(used) - min(used) <= len(used))):
+        return column
+    labels = {codes[word]: parse(parts[2] or parts[3]) for word, parts in found.items() if parts}
+    values = [codes.get(value, value) for value in column.values]  # type: ignore[arg-type]
+    return replace(column, values=values, labels={**column.labels, **labels})  # type: ignore[dict-item]
 
 
 def _beyond_scale(column: Column) -> list[Value]:

@@ -22,7 +22,7 @@ def find_id(columns: Sequence[Column], first: Column) -> Column | None:
         if not (named or column.overflows or len(column.counts) >= LEAST_ROWS):
             continue
         cells = pd.Series(column.cells()[~column.holds([None])])
-        distinct = cells.nunique()
+        distinct = int(column.identities().max()) + 1
         if named and distinct > min(len(column.codes) / 20, LEAST_ROWS):
             found[column] = (not _is_row_number(column), True, distinct)
         elif _are_ids(cells, distinct, len(column.codes), column is first):

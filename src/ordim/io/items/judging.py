@@ -39,7 +39,8 @@ def judge(table: Table, items: Any, declared: Declared) -> Verdicts:
     suggested = {
         column: order
         for group in unknown
-        for order in [suggested_order(group)[0]]
+        for order, _, supported in [suggested_order(group)]
+        if supported
         for column in group
     }
     for column in saved:

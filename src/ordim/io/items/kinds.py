@@ -10,14 +10,14 @@ from ordim.model.responses import MAX_CATEGORIES
 
 EMPTY = "no answers"
 CONSTANT = "constant"
-AN_ID, A_COUNT = "an ID", "a frequency or weight"
+AN_ID, A_COUNT, A_DATE = "an ID", "a frequency or weight", "a date or time"
 CONTINUOUS, MANY_VALUES = "continuous", "continuous, or a count"
 _DATE = re.compile(r"\d+[-/.]\d\d?[-/.]\d+(?![.\d])|\d\d?:\d\d|\d\d?[ -][a-z]{3,9}[ -]\d{2,4}")
 _NAMES = {
     AN_ID: r"(\w+ )?id|id \w+|respondent|participant|subject|case|row( name)?|index|unnamed 0"
     r"|pid|person|(respondent|participant|subject|case|person) ?(id|no|nr|num|number|code)"
     r"|(user|record|response|worker|sub|subj)id|\w+ pid|lfdn|vpn?|teilnehmer|proband|participante"
-    r"|sujet|sujeto|identifiant|identificador",
+    r"|patient|sujet|sujeto|identifiant|identificador",
     A_COUNT: r"freq|freqs|counts?|(pattern )?frequency|n obs|wt|weights?"
     r"|anzahl|effectif|frecuencia",
     "an age": r"(\w+ )?age|age \w+( years)?|how old are you|what is your age|birth ?year",
@@ -53,7 +53,7 @@ def kind_by_values(column: Column) -> str | None:
     unique = len(counts) == total >= 12
     if column.is_worded:
         if 2 * sum(bool(_DATE.match(word.key)) for word in words) > len(words):
-            return "a date or time"
+            return A_DATE
         if unique and not any(" " in word.key for word in words):
             return AN_ID
         return "free text" if many or unique else None

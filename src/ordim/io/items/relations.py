@@ -4,6 +4,7 @@ Names and scales give a first guess. It is overturned only where the items relat
 show that a column is, or is not, one of them.
 """
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -18,6 +19,7 @@ from ordim.io.table import Column
 LEAST_PAIRS = 30  # respondents behind a correlation
 CLOSE = 0.3  # the usual correlation with the closest item, for its lack to tell
 ATTENTION_CHECK = "nearly all gave one answer, as in an attention check"
+_CHECK = re.compile(r"attention.?check|attn|catch|bogus|^imc|please (select|choose)", re.IGNORECASE)
 UNRELATED, TICK_BOX = "unrelated to the items", "a tick box"
 
 
@@ -187,10 +189,13 @@ class Relations:
         return self.names_tell and not (len(kin) + 1 >= BATTERY and self.is_coherent(j))
 
     def is_attention_check(self, j: int) -> bool:
-        answers = self.columns[j].counts.total()
-        if not self.peaked[j] or len(self.usual_scale) == 2 or answers < 50:
+        column = self.columns[j]
+        if not self.peaked[j] or len(self.usual_scale) == 2 or column.counts.total() < 50:
             return False
-        if self.has_odd_name(j):
+        # The careless fail several checks, which relates them. But they ask for different answers.
+        asked = {self.columns[k].counts.most_common(1)[0][0] for k in self.kin(j)}
+        varied = len(asked) > 1 and self.peaked[self.kin(j)].all() and len(self.kin(j)) <= 5
+        if self.has_odd_name(j) or (varied and self.names_tell) or _CHECK.search(column.name):
             faint = not self.has_power or self.link[j] < 0.6 * self.typical
             return faint and len(self.scales[j]) <= LONGEST_USUAL_SCALE
         # Under an item's name, it must stand far from all of them.

@@ -4,13 +4,14 @@ Titles, extra headers and totals never reach the table: see `Table.skipped_lines
 """
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 
 import numpy as np
 
 from ordim.io.table import Column, Table
 from ordim.io.values.cells import Word, fold, parse
-from ordim.io.values.words import is_blank, is_known
+from ordim.io.values.words import is_blank, is_known, is_symbol
 
 EMPTY_ROWS, SUMMARIES, PREVIEWS = "Empty rows", "Summary rows", "Previews and tests"
 MOST_SUMMARIES = 12
@@ -22,6 +23,10 @@ _TEST = re.compile(r"(test|testing|pre ?test|prueba|teste)[ _-]?(run|response|mo
 _RECORD = re.compile(
     r".*(status|statut|estado|channel|mode|modus|type?|tipo|source|environment|id|participant"
     r"|respondent|name|code)"
+)
+_STATISTIC = re.compile(
+    r"(mean|average|avg|median[aeo]?|mod[ae]|m[ií]n|m[áa]x|m[ií]nim\w+|m[áa]xim\w+|sd|std|sum|count"
+    r"|total|mittelwert|summe|m[ée]dia|promedio|moyenne|médiane|среднее|平均值?|中位数):?"
 )
 _TEST_FLAG = re.compile(r"(is ?)(test|preview)|preview|test ?(data|response|run|case|mode)")
 
@@ -121,7 +126,9 @@ def _last_summaries(
         both_ends = {"min", "max"} <= kinds and k > 1 and np.median(np.sum(counts > 0, axis=1)) > 2
         distinct = len(kinds) >= sum(map(bool, matches))
         if all(labelled.get(row) for row in block):
-            best = block if kinds else best
+            # Counts and percentages are numbers that nobody gave.
+            unseen = (counts[each, codes[:, -k]] == 0) & ~np.isnan(numbers[each, codes[:, -k]])
+            best = block if kinds or unseen.mean() > 0.5 else best
         elif distinct and (telling or (rows[0] < rows[-1] and (both_ends or (gap and k > 1)))):
             best = block
     return best
@@ -171,22 +178,37 @@ def _matching(row: np.ndarray, statistics: dict[str, np.ndarray]) -> set[str]:
 def _labelled(table: Table, rows: np.ndarray) -> dict[int, bool]:
     """Whether each row has a caption where others have an ID or a number. Absent if none tells."""
     found: dict[int, bool] = {}
-    for column in table.columns[:3]:
+    for column in dict.fromkeys([*table.columns[:3], table.columns[-1]]):
         n = len(column.codes)
         is_id = column.overflows or len(column.counts) > 0.8 * column.counts.total() > n / 2
-        if not is_id and column.is_worded:
-            continue
-        has_digit = [bool(re.search(r"\d", str(value))) for value in column.counts]
-        if np.mean(has_digit or [False]) < 0.5 and is_id:
-            continue  # people's names
+        body = column.take(np.arange(n)[:: n // 200 + 1]).cells()
+        form, times = Counter(map(_form, body)).most_common(1)[0]
+        regular = "9" in form and times > 0.8 * len(body)  # unlike people's names
         for row, cell in zip(rows.tolist(), column.take(rows).cells(), strict=True):
             value = parse(cell)
-            if (
-                isinstance(value, Word)
-                and not re.search(r"\d(?!\d?%)", value.key)
-                and not (is_blank(value) or (is_known(value) and not is_id))
-            ):
+            if not isinstance(value, Word):
+                caption = value is None and is_id and regular and column is table.columns[0]
+            elif regular and (is_id or not column.is_worded):
+                answer = is_blank(value) or is_symbol(value) or (is_known(value) and not is_id)
+                caption = _form(cell) != form and not answer and not _is_token(value.key)
+            else:
+                caption = bool(_STATISTIC.fullmatch(value.key)) and column.counts[value] < 2
+            if caption:
                 found[row] = True
-            elif is_id and value is not None:
+            elif is_id and regular and value is not None:
                 found.setdefault(row, False)
     return found
+
+
+def _form(cell: object) -> str:
+    """Whether it has letters, spaces and digits: a9 for P017."""
+    text = "" if cell is None else str(cell)
+    return "a" * bool(re.search(r"[^\W\d_]", text)) + " " * (" " in text) + "9" * _has_digit(text)
+
+
+def _has_digit(text: str) -> bool:
+    return bool(re.search(r"\d", text))
+
+
+def _is_token(text: str) -> bool:
+    return _has_digit(text) and " " not in text and "%" not in text

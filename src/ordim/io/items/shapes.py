@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ordim.io.evidence.sample import lookup
-from ordim.io.items.kinds import A_COUNT, AN_ID, kind_by_name, kind_by_values
+from ordim.io.items.kinds import A_COUNT, A_DATE, AN_ID, kind_by_name, kind_by_values
 from ordim.io.options import listing, option
 from ordim.io.table import Column, Table
 from ordim.io.values.cells import label
@@ -53,7 +53,9 @@ def _are_answer_strings(texts: list[str]) -> bool:
         or np.median(list(map(len, texts))) < length - 2
     ):
         return False
-    if not all(re.fullmatch(r"[\d .*-]+|[A-Fa-f .*-]+", text) for text in texts):
+    if not all(re.fullmatch(r"[\d .*-]+|[A-Z .*-]+|[a-f .*-]+", text) for text in texts):
+        return False
+    if len(set(texts)) < min(10, len(texts) / 2):
         return False
     if all(re.fullmatch(r"-?\d+\.\d+", text) for text in full):
         return False
@@ -82,16 +84,20 @@ def repeated_rows(
             -keys[c].max(),
         )
     )
+    repeats = None
     for person in people:
         named = person is id or kind_by_name(person.name) == AN_ID
-        occasions = [
-            c for c in keys if c is not person and _is_crossed(keys[person], keys[c], named)
-        ]
-        if occasions and (advice := _long_format(table, rows, keys[person], person, occasions)):
+        rest = [column for column in keys if column is not person]
+        occasions = [c for c in rest if _is_crossed(keys[person], keys[c], named)]
+        # With several waves in long format, each person has each item several times.
+        crossed = occasions or [c for c in rest if few and _is_balanced(keys[person], keys[c])]
+        if crossed and (advice := _long_format(table, rows, keys[person], person, crossed)):
             return advice, True
-        if occasions or person is id:
-            return _repeats(person, keys[person], occasions), False
-    return _copies(table, items, rows), False
+        if occasions or person is id or (person not in items and _are_people(person, keys[person])):
+            repeats = repeats or _repeats(person, keys[person], occasions)
+            if named:
+                break
+    return repeats or _copies(table, items, rows), False
 
 
 def _is_discrete(column: Column) -> bool:
@@ -111,6 +117,21 @@ def _is_crossed(people: np.ndarray, occasions: np.ndarray, named: bool) -> bool:
         and filled >= (0.2 if named else 0.6)
         and (named or repeats > n / 4)
     )
+
+
+def _is_balanced(people: np.ndarray, occasions: np.ndarray) -> bool:
+    """Whether nearly every person has each occasion equally often."""
+    known = (people >= 0) & (occasions >= 0)
+    pairs = pd.factorize(people[known] * (occasions.max() + 1) + occasions[known])[0]
+    times = np.bincount(np.bincount(pairs), minlength=1)
+    return bool(times.max() > 0.8 * (people.max() + 1) * (occasions.max() + 1) > 0)
+
+
+def _are_people(column: Column, key: np.ndarray) -> bool:
+    """Whether many values come two to five times each, as evenly as ages or scores never do."""
+    times = np.bincount(np.bincount(key[key >= 0]))
+    even = 2 <= times.argmax() <= 5 and times.max() >= max(20, 0.8 * times.sum())
+    return bool(even) and kind_by_name(column.name) is None and kind_by_values(column) != A_DATE
 
 
 def _long_format(
@@ -217,7 +238,8 @@ def pattern_counts(
         is_serial = len(column.counts) == column.counts.total() and max(column.counts) - min(
             column.counts
         ) < 2 * len(rows)
-        is_answer = column.counts.keys() <= {value for c in answers for value in c.counts}
+        used = {value for other in answers for value in other.counts}
+        is_answer = column.counts.keys() <= used and not (named and column not in items)
         if len(answers) < 2 or len(rows) > MOST_ROWS or is_serial or is_answer:
             continue
         # The pairs of rows that independent items would make alike. Related ones make more.

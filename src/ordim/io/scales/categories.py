@@ -25,6 +25,7 @@ class Scales:
     problems: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    unordered: frozenset[str] = frozenset()  # items whose words' order not even the data show
 
 
 def find_scales(columns: Sequence[Column], declared: Declared) -> Scales:
@@ -42,7 +43,9 @@ def find_scales(columns: Sequence[Column], declared: Declared) -> Scales:
         )
     numeric = [column for column in columns if column not in given and not column.is_worded]
     problems += _other_than_whole_numbers(numeric)
-    worded, unknown = worded_categories([c for c in columns if c not in given and c.is_worded])
+    worded, unknown, unordered = worded_categories(
+        [column for column in columns if column not in given and column.is_worded]
+    )
     coded, outlying, renumbered = numeric_categories(numeric)
     for column, codes in (worded | coded).items():
         found[column] = [v for v in codes if v not in declared.of(column.name)[0]]
@@ -58,8 +61,9 @@ def find_scales(columns: Sequence[Column], declared: Declared) -> Scales:
         values,
         labels=tuple(tuple(map(label, scale)) for scale in values),
         problems=tuple(problems),
-        notes=_describe([c for c in columns if not c.edges], found),
+        notes=_describe([c for c in columns if not (c.edges or c.name in unordered)], found),
         warnings=tuple(warnings),
+        unordered=frozenset(unordered),
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from ordim.io.evidence.order import better_order, unordered
+from ordim.io.evidence.order import better_order, moved_ends, unordered
 from ordim.io.options import listing, option
 from ordim.io.table import Column
 from ordim.io.values.cells import Value, Word, label
@@ -48,11 +48,7 @@ def _wrong_order(
 ) -> str:
     labels = columns[0].labels
     shown = " < ".join(f"{v} ({labels[v]})" if v in labels else str(v) for v in order)
-    ends = [
-        end
-        for end in (scale[0], scale[-1])
-        if [v for v in order if v != end] == [v for v in scale if v != end]
-    ]
+    ends = moved_ends(scale, order)
     fix = f"If that is right, add {option('categories', [label(value) for value in order])}"
     if not is_all:
         fix += f" and name all items with {option('items')}"
@@ -77,10 +73,14 @@ def _odd_labels(columns: list[Column], scale: Sequence[Value]) -> list[str]:
         for code, text in c.labels.items()
         if code in scale and code in c.counts
     }
-    odd = off_scale(list(labels.values()))
+    strange = off_scale(list(labels.values())) if len(labels) > 3 else []
+    # Where only a scale's ends have labels, a labelled code beyond one of them is not on it.
+    named = labels.keys() & set(scale)
+    ends = ((scale[0], scale[1], scale[-1]), (scale[-1], scale[-2], scale[0]))
     return [
         f"The code {end} was read as an answer, but its label {labels[end]!r} is not on the scale "
         f"of the others. If it means no answer, add {option('missing', [end])}."
-        for end in (scale[0], scale[-1])
-        if odd == [labels.get(end)] and len(labels) > 3
+        for end, neighbour, other in ends
+        if strange == [labels.get(end)]
+        or (len(scale) > 4 and named in ({end}, {end, neighbour, other}))
     ]

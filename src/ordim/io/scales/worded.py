@@ -12,10 +12,15 @@ from ordim.io.values.cells import Value, in_order, label
 from ordim.io.values.words import known_order, nearest_scale, off_scale
 
 
-def worded_categories(columns: Sequence[Column]) -> tuple[dict[Column, list[Value]], list[str]]:
-    """Each item's words in order. Where that is unknown, a suggestion and a problem."""
+def worded_categories(
+    columns: Sequence[Column],
+) -> tuple[dict[Column, list[Value]], list[str], list[str]]:
+    """Each item's words in order. Where that is unknown, a suggestion and a problem.
+
+    Last come the names of the items for which the data support no suggestion.
+    """
     found: dict[Column, list[Value]] = {}
-    problems = []
+    problems, unordered = [], []
     rest = sorted(columns, key=lambda column: -len(column.counts))
     while rest:
         group = _alike(rest[0], rest)
@@ -31,9 +36,11 @@ def worded_categories(columns: Sequence[Column]) -> tuple[dict[Column, list[Valu
                 wider = [o for o in orders.values() if o and column.counts.keys() <= set(o)]
                 found[column] = max(wider, key=len)
         else:
-            found |= dict.fromkeys(group, suggested_order(group)[0])
+            order, _, supported = suggested_order(group)
+            found |= dict.fromkeys(group, order)
+            unordered += [column.name for column in group if not supported]
             problems.append(_stray_words(group) or ordering_advice(group))
-    return found, problems
+    return found, problems, unordered
 
 
 def _stray_words(columns: Sequence[Column]) -> str | None:

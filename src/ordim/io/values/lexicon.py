@@ -219,5 +219,6 @@ NON_ANSWERS = (
     "|kann ich nicht beurteilen|weet niet|weet ik niet|niet van toepassing|geen antwoord|vet ej"
     "|vet inte|vet ikke|ved ikke|nie wiem|nie dotyczy|не знаю|нет ответа|отказ от ответа"
     "|bilmiyorum|不知道|不适用|拒绝回答|わからない|分からない|無回答|모름|모르겠다|무응답|لا أعرف"
+    "|en osaa sanoa|kan ikke svare|nevím|nem tudom|δεν ξέρω|nu știu|pas concerné|sin respuesta"
     "|पता नहीं|tidak tahu"
 )

@@ -6,8 +6,6 @@ from collections.abc import Collection, Iterator
 from functools import cache, lru_cache
 from itertools import combinations
 
-import numpy as np
-
 from ordim.io.values import lexicon
 from ordim.io.values.cells import Value, Word, in_order
 
@@ -18,12 +16,12 @@ WHOLLY, MILDLY = -7, -0.5  # the ranks of "not at all" and "not very"
 LONGEST = 80  # characters in an answer
 LETTERS = "#letters"
 _MIDDLE = "#middle"
-_NUMBERED = "#numbered"
 _LETTERED = re.compile(r"([^\W\d_]{1,12})[ _.-]?(\d{1,3})")  # LimeSurvey's A1 and AO01
 _ENDING = re.compile(r"(?<=\w)(\(\w{1,3}\)|/[aoe]\b)")  # satisfecho/a, satisfait(e)
 _NO_ANSWER = re.compile(
     r"\bn/a\b|(n't|not) know|unsure|not sure|no (opinion|answer)|not appl|refus|prefer not|missing"
     r"|can('|no)t (choose|say|decide|judge|tell|rate)|not asked|unable to|declin"
+    r"|not (relevant|stated|used|tried)|(n't|not) (apply|use)|no (view|idea|comment)|rather not"
 )
 
 
@@ -99,8 +97,6 @@ def _scales(values: Collection[Value]) -> list[tuple[str, dict[Value, float]]]:
                 ranks = ranks | middles
         elif name == LETTERS and not 2 < len(ranks) >= max(ranks.values()):
             continue  # F and M
-        elif name == _NUMBERED and not 2 < len(ranks) > np.ptp(list(ranks.values())):
-            continue  # 30 minutes and 1 hour
         elif " " in name and len(ranks) < 3:
             continue
         scales.append((name, ranks))
@@ -127,8 +123,8 @@ def _rankings(value: Value) -> Ranks:
         if 0 < len(frame := words[:start] + words[stop:]) <= 4:
             for name, rank in _listed().get("".join(words[start:stop]), {}).items():
                 ranks[f"{name} {''.join(frame)}"] = rank
-    if numbered := re.match(r"(\d\d?) \D*$", value.key):
-        ranks[_NUMBERED] = int(numbered[1])
+    if option := re.match(r"\(?([a-z])[).] ", value.key):  # a) Never
+        return {LETTERS: ord(option[1]) - ord("a")}
     if lettered := _LETTERED.fullmatch(value.key):
         return {f"#{lettered[1]}1": int(lettered[2])}
     if re.fullmatch("[a-z]", value.key):
