@@ -131,6 +131,12 @@ def test_doublets_are_found_and_no_longer_count_as_precision():
     assert abs(surprise(searched) - 1) < 3 * np.sqrt(2 / 800) < surprise(plain) - 1
 
 
+def test_a_suggested_pair_has_the_size_that_it_would_get():
+    data = ordim.simulate(800, 6, 1, seed=4, doublets=1, doublet_correlation=0.6, **TYPICAL)
+    first = ordim.fit(data, method="confirmatory", **SHORT).modifications.iloc[0]
+    assert (first.lhs, first.rhs) == ("I1", "I2") and abs(first.expected - 0.6) < 4 * first.se
+
+
 def test_an_acquiescence_factor_is_recovered():
     design = {"reversed_items": 0.5, "recoded": False, "acquiescence": 0.3, **TYPICAL}
     data = ordim.simulate(800, 8, 1, seed=3, **design)

@@ -6,7 +6,7 @@ import numpy as np
 
 from ordim.estimators.confirmatory.chain import drawn_values, new_chain
 from ordim.estimators.confirmatory.estimate import doubts, estimate_fields
-from ordim.estimators.confirmatory.search import suggest
+from ordim.estimators.confirmatory.search import slab_log_odds, suggest
 from ordim.estimators.confirmatory.start import starting_values
 from ordim.estimators.fast import plan
 from ordim.estimators.mcmc.chains import Progress, Runner, Schedule, one_blas_thread
@@ -21,6 +21,8 @@ from ordim.model.responses import Responses
 
 SEARCH = Schedule(iterations=400, burn_in=100, thin=1, chains=1)  # before each round
 ROUNDS = 3
+# A rare answer or a weak group factor slows the chains, so small data get a larger budget.
+MOST_ITERATIONS, MOST_ANSWERS = 64_100, 2 * 10**9
 
 
 def confirmatory(
@@ -58,7 +60,7 @@ def confirmatory(
         burn_in: Sweeps to discard. By default a third of `iterations`, or 100 without it.
         thin: Keep one in this many sweeps after the burn-in. Chains that grow long thin further.
         chains: Independent chains, whose draws are pooled.
-        max_iterations: The most sweeps in a chain that runs until it converges. By default 16,100,
+        max_iterations: The most sweeps in a chain that runs until it converges. By default 64,100,
             or fewer for large data. It has no effect if `iterations` is given.
         convergence: "strict" asks for an R-hat of at most 1.01 and an effective sample size of at
             least 400, of every standardized parameter. "quick", for studies, asks for 1.05 and 50.
@@ -96,6 +98,8 @@ def confirmatory(
         raise ValueError("model must be text, such as 'F1 =~ a + b + c'.")
     standard = standard_of(convergence)
     schedule, limit = plan(responses, iterations, burn_in, thin, chains, max_iterations)
+    if iterations is None and max_iterations is None:
+        limit = max(limit, min(MOST_ITERATIONS, MOST_ANSWERS // max(responses.codes.size, 1)))
     specified, statements = specify(parse(model), responses.items, orthogonal, cross_loadings)
     if len(responses) <= len(specified.traits):
         raise ValueError("A model needs more respondents than traits.")
@@ -135,14 +139,22 @@ def _sample(
 def _with_found_pairs(
     model: Model, barred: set[frozenset[str]], spectrum: Spectrum, runner: Runner
 ) -> tuple[Model, list[str]]:
-    """Fit briefly, and add the pairs that are likelier in the slab, until there is no other."""
-    pinned, most = pinned_items(model), len(model.items) // 2
-    for _ in range(ROUNDS):
+    """Fit briefly, drop the found pairs that the draws do not bear out, and add those suggested."""
+    pinned, most, q = pinned_items(model), len(model.items) // 2, len(model.items)
+    for rounds_left in range(ROUNDS, -1, -1):
         chain = new_chain(model, starting_values(model, spectrum), spectrum, runner, 1)
         runner.run([chain], SEARCH.burn_in, SEARCH.iterations - SEARCH.burn_in, SEARCH.thin)
-        theta = model.theta(drawn_values(model, [chain])[0].mean(axis=(0, 1), dtype=float))
-        before = model
-        for term in suggest(model, theta, spectrum).terms:
+        values = drawn_values(model, [chain])[0][0].astype(float)
+        theta, drawn = model.theta(values.mean(axis=0)), values / model.units(values)
+        wanted = suggest(model, theta, spectrum).terms if rounds_left else ()
+        found = model.statuses == FOUND
+        odds = slab_log_odds(
+            drawn.mean(axis=0), drawn.var(axis=0), max(found.sum() - 1, 0), q * (q - 1) // 2, q
+        )
+        weak = found & (odds < 0)
+        barred = barred | {frozenset(model.label(t)[::2]) for t in np.flatnonzero(weak)}
+        before = model = model.only(~weak)
+        for term in wanted:
             wider = model.plus(term[None])
             one, _, other = wider.label(-1)
             if term[0] != PAIR or {one, other} in barred or pinned & set(term[1:3]):

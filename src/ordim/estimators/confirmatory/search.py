@@ -5,7 +5,7 @@ is taken to vary like that of two normal variables that have their categories' l
 Terms enter one by one while one is likelier in the slab, each given those before it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import expit
@@ -20,6 +20,7 @@ SHRUNK_SD = 0.1
 EXPECTED = 1 / 8  # terms for each item, of either kind, before any is found
 CANDIDATES = 300  # of either kind: those with the largest scores
 LEAST_TOGETHER = 20
+LARGEST = 0.99  # a linear step can overshoot
 
 
 class Suggestions(NamedTuple):
@@ -56,7 +57,24 @@ def suggest(model: Model, theta: np.ndarray, spectrum: Spectrum) -> Suggestions:
     sds = np.sqrt(np.maximum(1 - np.sum(structure * matrices.pattern, axis=1), 0.02))
     units = np.where(terms[:, 0] == PAIR, sds[np.minimum(terms[:, 1], q - 1)] * sds[terms[:, 2]], 1)
     scaled = information * np.outer(units, units)
-    return _stepwise(terms, scaled, score * units, floor * units**2, totals, q)
+    chosen, values, errors, odds = _stepwise(
+        terms, scaled, score * units, floor * units**2, totals, q
+    )
+    # Freeing a pair lowers its items' loadings, and so widens the residuals that it correlates.
+    freed, values = model.plus(terms[chosen]), values * units[chosen]
+    after = freed.values(np.append(theta - solved[:, chosen] @ values, values))
+    new_units = freed.units(after)[len(model.terms) :]
+    expected = np.clip(values / new_units, -LARGEST, LARGEST)
+    return Suggestions(terms[chosen], expected, errors * units[chosen] / new_units, expit(odds))
+
+
+def slab_log_odds(
+    values: np.ndarray, variances: np.ndarray, found: Any, total: Any, q: int
+) -> np.ndarray:
+    """For normal estimates, where `found` others of `total` such terms are in the slab."""
+    slab, spike = variances + SLAB**2, variances + SPIKE**2
+    prior = (found + EXPECTED * q) / (total + EXPECTED * q)
+    return np.log(prior) + (values**2 * (1 / spike - 1 / slab) + np.log(spike / slab)) / 2
 
 
 def _candidates(
@@ -91,12 +109,12 @@ def _stepwise(
     floor: np.ndarray,
     totals: np.ndarray,
     q: int,
-) -> Suggestions:
+) -> tuple[np.ndarray, ...]:
+    """The places of the chosen terms, the likeliest first, with their values, SEs and log odds."""
+
     def log_odds(at: np.ndarray, values: np.ndarray, variances: np.ndarray, own: int) -> np.ndarray:
-        slab, spike = variances + SLAB**2, variances + SPIKE**2
         found = np.bincount(terms[chosen, 0], minlength=PAIR + 1)[terms[at, 0]] - own
-        prior = (found + EXPECTED * q) / (totals[at] + EXPECTED * q)
-        return np.log(prior) + (values**2 * (1 / spike - 1 / slab) + np.log(spike / slab)) / 2
+        return slab_log_odds(values, variances, found, totals[at], q)
 
     chosen = np.zeros(0, dtype=int)
     left, pull = information.copy(), score.copy()
@@ -118,6 +136,4 @@ def _stepwise(
             break
         chosen = np.delete(chosen, odds.argmin())
     order = np.argsort(-odds, kind="stable")
-    return Suggestions(
-        terms[chosen][order], values[order], np.sqrt(variances[order]), expit(odds[order])
-    )
+    return chosen[order], values[order], np.sqrt(variances[order]), odds[order]
