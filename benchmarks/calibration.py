@@ -35,7 +35,8 @@ DESIGNS = {
     "2000 × 5, 1 trait, binary": {"n": 2000, "q": 5, "k0": 1, "categories": 2, **TYPICAL},
 }
 OBLIQUE = ((0.3, 5), (0.7, 5), (0.85, 5), (0.5, 2))  # the traits' correlation, and the categories
-OBLIQUE_SEEDS = range(1000, 1060)
+OBLIQUE_SEEDS = range(2000, 2200)
+SHORT = {"iterations": 1000, "burn_in": 100, "thin": 3, "chains": 1}
 MISFITS = ("peak", "floor", "careless", "spread")
 
 
@@ -129,7 +130,7 @@ def intervals() -> Iterator[str]:
 
 
 def correlations() -> Iterator[str]:
-    """The shares covered at 500 × 24 with three correlated traits, by default fits."""
+    """The shares covered at 500 × 24 with three correlated traits, by one short chain."""
     for correlation, categories in OBLIQUE:
         rows: dict[str, list] = {"exploratory": [], "confirmatory": []}
         for seed in OBLIQUE_SEEDS:
@@ -137,8 +138,8 @@ def correlations() -> Iterator[str]:
             data = ordim.simulate(500, 24, 3, seed, **design)
             asked = {"n_dimensions": 3}, {"model": true_model(data)}
             for own, settings in zip(rows.values(), asked, strict=True):
-                fit = ordim.fit(data, seed=seed + 1000, **settings)
-                own.append(oblique_coverage(data, fit) | {"converged": float(fit.converged)})
+                fit = ordim.fit(data, seed=seed + 1000, **SHORT, **settings)
+                own.append(oblique_coverage(data, fit))
         for kind, own in rows.items():
             yield f"{correlation}, {categories} categories, {kind}: {described(pd.DataFrame(own))}"
 

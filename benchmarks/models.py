@@ -23,22 +23,28 @@ from benchmarks.timing import run_parts, seconds
 from ordim.estimators.confirmatory.estimator import confirmatory
 from ordim.estimators.fast import fast
 from ordim.fitting import FitWarning
-from ordim.model.confirmatory.generation import true_model
+from ordim.model.confirmatory.generation import from_model, true_model
 from ordim.model.confirmatory.syntax import from_key, from_pattern
-from ordim.posterior.models.summaries import parameter_table
 from ordim.posterior.scales.sums import one_factor
 
 KEYED = ("hsns_dd", "tas20", "phq9_gad7", "dospert")
-BIFACTOR = ("oci_r", "tas20")
+BIFACTOR = ("dospert", "tas20", "oci_r")
 REPLICATES = 25
 BRIEF = {"iterations": 450, "chains": 1}  # enough for posterior means
 # Respondents, categories, and the residual correlation of a planted pair.
-DOUBLETS = ((500, 5, 0.5), (500, 5, 0.3), (1000, 5, 0.3), (1000, 2, 0.5), (500, 5, 0.0))
+DOUBLETS = (
+    (500, 5, 0.8),
+    (500, 5, 0.5),
+    (500, 5, 0.3),
+    (1000, 5, 0.3),
+    (1000, 2, 0.5),
+    (500, 5, 0.0),
+)
 
 
 def gaps(fit: ordim.Fit, theirs: np.ndarray) -> str:
     """Root mean squares, once each of lavaan's traits points the way of ordim's."""
-    table = parameter_table(fit.estimate, fit.responses)
+    table = fit.parameters.copy()
     values = {frozenset(row[:2]): row[2] for row in theirs}
     table["theirs"] = [values[frozenset(pair)] for pair in zip(table.lhs, table.rhs, strict=True)]
     loads = table.op == "=~"
@@ -65,16 +71,21 @@ def keyed(name: str) -> tuple[ordim.Responses, str]:
 
 
 def agreement() -> Iterator[str]:
-    """The RMS gap to lavaan's WLSMV in the standardized values."""
+    """The RMS gap to lavaan in the standardized values, and what it comes from."""
     for name, bifactor in [*((n, False) for n in ("bfi", *KEYED)), *((n, True) for n in BIFACTOR)]:
         responses, model = keyed(name)
         model += f"\nG =~ {' + '.join(responses.items)}" * bifactor
-        fit = ordim.fit(responses, model=model, orthogonal=bifactor, seed=1)
-        theirs, _ = run_r("cfa", responses, model, bifactor, False)
-        yield (
-            f"{name}{', bifactor' * bifactor}: {gaps(fit, theirs)}; SRMR {fit.srmr:.3f}, "
-            f"{fit.diagnostics['iterations']:,} sweeps, converged {fit.converged}"
-        )
+        fit_to = partial(ordim.fit, model=model, orthogonal=bifactor, seed=1, iterations=3000)
+        fit = fit_to(responses)
+        yield f"{name}{', bifactor' * bifactor}: SRMR {fit.srmr:.3f}"
+        yield f"  WLSMV: {gaps(fit, run_r('cfa', responses, model, bifactor, False)[0])}"
+        yield f"  ML on polychorics: {gaps(fit, run_r('cfa_ml', responses, model, bifactor)[0])}"
+        # Answers for which the model is true leave only what misfit does not cause.
+        terms = [f"{t.lhs} {t.op} {t.estimate:.3f}*{t.rhs}" for t in fit.parameters.itertuples()]
+        sizes = int(responses.n_categories.max())
+        drawn = from_model(len(responses), "\n".join(terms), 1, categories=sizes).responses
+        theirs, _ = run_r("cfa", drawn, model, bifactor, False)
+        yield f"  WLSMV, on answers drawn from the fit: {gaps(fit_to(drawn), theirs)}"
 
 
 def speed() -> Iterator[str]:
