@@ -1,4 +1,5 @@
 import os
+import runpy
 import shutil
 import subprocess
 import sys
@@ -26,7 +27,8 @@ def run(tmp_path):
     for package in (folder.parent, folder, folder / "top", folder / "deep"):
         package.mkdir()
         (package / "__init__.py").touch()
-    shutil.copy(Path(jit.__file__), folder)
+    for name in ("jit.py", "linking.py"):
+        shutil.copy(Path(jit.__file__).with_name(name), folder)
     (folder / "top" / "caller.py").write_text(CALLER)
     environment = {**os.environ, "PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
     environment["NUMBA_CACHE_DIR"] = str(tmp_path / "cache")
@@ -60,3 +62,9 @@ def test_each_kind_of_processor_has_a_folder_of_its_own(run, tmp_path):
     run(1), run(1, NUMBA_CPU_NAME="generic")
     kinds = [folder.name.rpartition("-")[0] for folder in (tmp_path / "cache" / "ordim").iterdir()]
     assert len(kinds) == 2 and "generic" in kinds
+
+
+def test_a_numba_without_an_option_is_named_as_the_cause(monkeypatch):
+    monkeypatch.setattr("numba.core.cpu.CPUTargetOptions", type("Later", (), {"nogil": None}))
+    with pytest.raises(ImportError, match=r"Numba .* has no option error_model.*pip install"):
+        runpy.run_path(jit.__file__)

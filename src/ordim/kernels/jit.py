@@ -12,6 +12,9 @@ from typing import Any, TypeVar
 import numba
 from llvmlite.binding import get_host_cpu_name
 from numba.core.codegen import get_host_cpu_features
+from numba.core.cpu import CPUTargetOptions
+
+from ordim.kernels.linking import LinkOnly
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -20,6 +23,12 @@ _FOLDER = Path(__file__).resolve().parent
 # No fastmath: results stay exact about NaN and infinity. Without Numba's runtime (_nrt) a kernel
 # cannot allocate, and pays for no reference counts.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_STEP = _OPTIONS | {"no_cpython_wrapper": True, "pipeline_class": LinkOnly}
+if lost := [name for name in _OPTIONS if not hasattr(CPUTargetOptions, name)]:
+    raise ImportError(
+        f"Numba {numba.__version__} has no option {lost[0]}, which ordim needs. Install the "
+        "version that ordim was tested with: pip install 'numba==0.68.*'"
+    )
 
 
 def kernel(function: Function) -> Function:
@@ -36,13 +45,12 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only other kernels call. Calling it from Python crashes."""
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)  # type: ignore[call-overload]
+    return numba.njit(**_STEP)(function)  # type: ignore[call-overload]
 
 
 def inline(function: Function) -> Function:
     """A `step` that is always compiled into its caller, as vector code must be."""
-    options = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
-    return numba.njit(**options)(function)  # type: ignore[call-overload]
+    return numba.njit(forceinline=True, **_STEP)(function)  # type: ignore[call-overload]
 
 
 @cache
