@@ -231,7 +231,7 @@ def _syntax(model: Any, items: tuple[str, ...]) -> str:
 
 
 def _modelled(responses: Responses, syntax: str) -> Responses:
-    kept = modelled_items(parse(syntax), responses.items)
+    kept = modelled_items(parse(syntax), responses.items, responses.warnings + responses.notes)
     if len(kept) == responses.n_items:
         return responses
     others = [item for j, item in enumerate(responses.items) if j not in kept]

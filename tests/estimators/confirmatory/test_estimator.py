@@ -131,6 +131,18 @@ def test_doublets_are_found_and_no_longer_count_as_precision():
     assert abs(surprise(searched) - 1) < 3 * np.sqrt(2 / 800) < surprise(plain) - 1
 
 
+def test_three_items_can_all_share_most_of_their_residuals():
+    data = ordim.simulate(800, 8, 1, seed=5, doublets=1, doublet_size=3, **TYPICAL)
+    fit = ordim.fit(data, model=trait("A", 1, 8) + "I1 ~~ I2 + I3; I2 ~~ I3", **SHORT)
+    assert near(table(fit).query("op == '~~'"), 0.8)
+
+
+def test_an_item_that_the_reader_left_out_is_explained(data):
+    answers = data.responses.to_frame().assign(slider=np.linspace(0, 100, 800) ** 2 % 100)
+    with pytest.raises(ValueError, match=r"Line 1.*'slider' is neither.*Left out.*continuous"):
+        ordim.fit(answers, model="A =~ I1 + I2 + slider")
+
+
 def test_a_suggested_pair_has_the_size_that_it_would_get():
     data = ordim.simulate(800, 6, 1, seed=4, doublets=1, doublet_correlation=0.6, **TYPICAL)
     first = ordim.fit(data, method="confirmatory", **SHORT).modifications.iloc[0]

@@ -1,7 +1,7 @@
 """A model as the kernels hold it, and their draws as standardized values of its terms.
 
-A residual pair is a column of its own, on which its two items load. Only the correlation that this
-gives them is identified and reported.
+Residual pairs have columns of their own, on which only their items load. Only the correlations that
+these give are identified and reported.
 """
 
 import numpy as np
@@ -27,6 +27,7 @@ from ordim.model.confirmatory.model import (
     TIED,
     Model,
 )
+from ordim.model.confirmatory.residuals import residual_columns, residual_matrix
 
 # u's shape and scale. A lone standardized loading then has the density 1 − λ², which avoids ±1.
 ITEM_SCALES = 2.0, 0.5
@@ -80,11 +81,12 @@ def threshold_prior(state: State) -> ThresholdPrior:
 
 def new_pattern(model: Model, values: np.ndarray) -> Pattern:
     """With slopes near those standardized values, and at them where they are fixed."""
-    q, measured, pairs = len(model.items), model.n_measured, model.pairs
+    q, measured, columns = len(model.items), model.n_measured, residual_columns(model.pairs)
     matrices, at = model.matrices(values), model.kinds == LOADING
     explained = np.sum(matrices.pattern @ matrices.correlations * matrices.pattern, axis=1)
     rest = 1 - np.minimum(explained, MOST_EXPLAINED)
-    slopes, statuses = np.zeros((measured + len(pairs), q)), np.full((measured + len(pairs), q), -1)
+    slopes = np.zeros((measured + len(columns), q))
+    statuses = np.full(slopes.shape, -1)
     excess = np.maximum(explained / MOST_EXPLAINED, 1)
     slopes[:measured] = matrices.pattern.T[:measured] / np.sqrt(excess * rest)
     ties, places = np.zeros(slopes.shape), (model.terms[at, 1] - q, model.terms[at, 2])
@@ -97,11 +99,16 @@ def new_pattern(model: Model, values: np.ndarray) -> Pattern:
     variances = np.select([statuses == FREE, statuses == SHRUNK], [1.0, SHRUNK_VARIANCE])
     scaled = statuses == FREE
 
-    for h, t in enumerate(np.flatnonzero(model.kinds == PAIR), measured):
-        items, fixed = model.terms[t, 1:3], model.statuses[t] == FIXED
-        size = abs(values[t]) if fixed else min(abs(values[t]) / np.sqrt(rest[items].prod()), 0.6)
-        slopes[h, items] = np.sqrt(size / (1 - size)) * np.array([1, np.sign(values[t])])
-        statuses[h, items] = model.statuses[t]
+    paired = model.kinds == PAIR
+    covariances = residual_matrix(q, model.pairs, values[paired])
+    fixed_items = model.pairs[model.statuses[paired] == FIXED]
+    for h, (first, *others) in enumerate(columns, measured):
+        items, fixed, row = [first, *others], first in fixed_items, covariances[first, others]
+        size = np.mean(np.abs(row) / np.sqrt(1 if fixed else rest[first] * rest[others]))
+        if not fixed:  # a column starts small where an earlier one has all its items
+            size = min(size, 0.6) * (0.1 if slopes[measured:, items].all(axis=1).any() else 1)
+        slopes[h, items] = np.sqrt(size / (1 - size)) * np.append(1, np.sign(row))
+        statuses[h, items] = FIXED if fixed else FREE
         variances[h, items] = 0 if fixed else PAIR_VARIANCE
 
     shears = (statuses >= 0).astype(int) @ (variances == 0).T == 0
@@ -115,7 +122,7 @@ def new_correlations(model: Model, values: np.ndarray) -> Correlations:
     at, q = _among_traits(model), len(model.items)
     part = model.only(at)
     terms = [part.kinds == PATH, part.terms[:, 2] - q, part.terms[:, 1] - q, part.places]
-    room = max(len(model.traits), model.n_measured + len(model.pairs))
+    room = max(len(model.traits), model.n_measured + len(residual_columns(model.pairs)))
     return Correlations(
         model.n_measured,
         len(model.traits),
@@ -138,8 +145,8 @@ def drawn_values(model: Model, chains: list[Chain]) -> tuple[np.ndarray, np.ndar
     slopes = slopes / sds[..., None]
     _, left, right, _ = model.terms[model.kinds == LOADING].T
     values[..., model.kinds == LOADING] = slopes[..., right, left - q]
-    (one, other), columns = model.pairs.T, measured + np.arange(len(model.pairs))
-    values[..., model.kinds == PAIR] = slopes[..., one, columns] * slopes[..., other, columns]
+    one, other = (slopes[..., items, measured:] for items in model.pairs.T)
+    values[..., model.kinds == PAIR] = np.sum(one * other, axis=-1)
     return oriented(model, values), stacked(averages, "thresholds") / sds[..., None]
 
 

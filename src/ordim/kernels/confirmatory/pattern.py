@@ -23,7 +23,7 @@ _SCALE_STEPS = 3
 
 
 class Pattern(NamedTuple):
-    """Its columns are the traits that have items, and then one for each residual pair."""
+    """Its columns are the traits that have items, and then those of the residual pairs."""
 
     slopes: np.ndarray  # Λ: column × item
     variances: np.ndarray  # of each slope's prior; 0 where it is absent, fixed or tied

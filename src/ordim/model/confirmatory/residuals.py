@@ -9,6 +9,23 @@ def residual_matrix(q: int, pairs: np.ndarray, correlations: np.ndarray) -> np.n
     return matrix
 
 
+def residual_columns(pairs: np.ndarray) -> list[list[int]]:
+    """The items of each column that the sampler needs for these pairs.
+
+    Items that are all paired with each other get a triangle of columns. With a column for each
+    pair, three of them could not correlate 0.5 or more.
+    """
+    linked = {frozenset(pair) for pair in pairs.tolist()}
+    cliques: list[list[int]] = []
+    for clique in pairs.tolist():
+        if not any(set(clique) <= set(other) for other in cliques):
+            for item in np.unique(pairs).tolist():
+                if all({item, member} in linked for member in clique):
+                    clique.append(item)
+            cliques.append(clique)
+    return [clique[first:] for clique in cliques for first in range(len(clique) - 1)]
+
+
 def independent_form(
     loadings: np.ndarray, thresholds: np.ndarray, pairs: np.ndarray, correlations: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

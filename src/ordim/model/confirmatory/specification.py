@@ -23,8 +23,10 @@ from ordim.model.confirmatory.syntax import COVARIES, LOADS, Statement
 MARKER = 1000.0  # the vote of a lone 1*, which settles its trait's sign
 
 
-def modelled_items(statements: list[Statement], items: Sequence[str]) -> list[int]:
-    """The places of the items that the model names."""
+def modelled_items(
+    statements: list[Statement], items: Sequence[str], notes: Sequence[str] = ()
+) -> list[int]:
+    """The places of the items that the model names. The reader's `notes` may say why one lacks."""
     traits = _traits(statements)
     for each in statements:
         if each.operator == LOADS and each.lhs in items:
@@ -32,9 +34,11 @@ def modelled_items(statements: list[Statement], items: Sequence[str]) -> list[in
         for name in (each.lhs, each.rhs):
             if name not in items and name not in traits:
                 close = get_close_matches(name, [*items, *traits], n=1)
+                hints = [note for note in notes if repr(name) in note]
+                hints += [f"Is it {other!r}?" for other in close]
                 raise each.error(
                     f"{name!r} is neither a trait nor among the items that were read "
-                    f"({', '.join(items[:3])}, ...)." + (f" Is it {close[0]!r}?" if close else "")
+                    f"({', '.join(items[:3])}, ...). {''.join(hints[:1])}".strip()
                 )
     named = {name for each in statements for name in (each.lhs, each.rhs)}
     return [j for j, item in enumerate(items) if item in named]
