@@ -67,7 +67,7 @@ def _split(table: Table, column: Column) -> Table:
             )
         _require_items(length, len(texts), "split")
         stem = "I" if len(table.columns) == 1 and not table.named else f"{column.name}_"
-        parts = pd.DataFrame([list(text) for text in texts]).rename(
+        parts = pd.DataFrame([list(text.ljust(length)) for text in texts]).rename(
             columns=lambda j: f"{stem}{j + 1}"
         )
     others = [each.take(rows) for each in table.columns if each is not column]
@@ -140,6 +140,8 @@ def _require_items(n_items: int, n_rows: int, keyword: str) -> None:
 
 
 def _repeat(table: Table, column: Column) -> Table:
+    if len(table.columns) == 1:
+        raise ValueError(f"{option('counts')} names the only column. Give the answers beside it.")
     counts = column.numbers()
     empty = np.logical_and.reduce([each.holds([None]) for each in table.columns])
     counts[empty] = 0

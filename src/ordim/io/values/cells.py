@@ -61,7 +61,7 @@ def fold(text: str) -> str:
 
 
 def parse(cell: Any) -> Value | None:
-    if isinstance(cell, Real | np.bool_) and not math.isinf(cell):
+    if isinstance(cell, Real | np.bool_) and not abs(float(cell)) > 1e100:  # whose square overflows
         return None if math.isnan(cell) else _whole(float(cell))
     if isinstance(cell, bytes):
         cell = cell.decode(errors="replace")
@@ -89,6 +89,7 @@ def code_and_label(cell: Any) -> tuple[int, Word] | None:
     return None
 
 
+@lru_cache(maxsize=4096)
 def parse_heading(cell: str) -> Value | None:
     """Among headings, "3. I like tea" is text, and not the answer 3."""
     return Word(fold(cell), tidy(cell)) if code_and_label(cell) else parse(cell)
