@@ -72,6 +72,8 @@ def test_personal_details_and_durations_are_no_ids():
     seconds = np.random.default_rng(0).permutation(1000)[:60]
     frame = CLEAN.assign(seconds=seconds, mail=[f"p{i}@x.org" for i in range(60)])
     assert ordim.read_responses(frame).ids is None
+    scored = read_like(frame, ["Q5_1"], [range(1, 6)], id_name="mail")  # as after a fit with --id
+    assert scored.ids[1] == "p1@x.org"
 
 
 @pytest.mark.parametrize(

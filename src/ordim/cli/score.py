@@ -27,6 +27,8 @@ def run(args: argparse.Namespace) -> None:
         )
     fitted = fit.responses
     options = reading_options(args) | {"codebook": args.codebook, "edges": fitted.edges}
+    if fitted.ids is not None:
+        options["id_name"] = fitted.id_name
     if args.missing is None:
         options["missing"] = fitted.missing
     with reading_bar() as progress:

@@ -5,6 +5,7 @@ None changes an earlier one's result, and `files`, `items` and `scales` do not i
 """
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ordim.io.codebook import with_codebook
@@ -126,6 +127,7 @@ def read_like(
     missing: Any = None,
     *,
     edges: Mapping[str, tuple[float, ...]] | None = None,
+    id_name: str | None = None,
     codebook: Any = None,
     progress: Progress | None = None,
     **options: Any,
@@ -141,6 +143,8 @@ def read_like(
                     f"({listing(scale, 11)}). Give the codebook that was fitted, or fit again."
                 )
     table = _table(source, declared, progress)
+    if declared.id is None and any(column.name == id_name for column in table.columns):
+        declared = replace(declared, id=id_name)
     verdicts = judge_like(table, items, fitted, declared, edges)
     scales = fitted_scales([item.answers for item in verdicts.items], categories)
     return encode(Reading(declared, table, verdicts, scales))
