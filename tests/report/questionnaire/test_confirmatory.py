@@ -58,10 +58,10 @@ def test_each_kind_of_model_is_reported_as_what_it_is(tmp_path, name):
 
 
 def test_what_a_wrong_model_lacks_stands_at_the_top_and_the_fit_can_be_used(tmp_path, monkeypatch):
-    fit = fitted(f"{loads('ab', 1, 8)}; {loads('c', 9, 16)}")
+    fit = fitted(f"{loads('ab', 1, 8)}; {loads('c', 9, 15)}")
     page = unescape(fit.report(tmp_path).read_text("utf-8"))
     wanted = " ".join(pd.read_csv(tmp_path / "modifications.csv").iloc[0, :3])
-    for words in ("The model's fit is short of the usual guides: CFI", wanted):
+    for words in ("The model's fit is short of the usual guides: CFI", wanted, "them: 'I16'"):
         assert words in first_screen(tmp_path) and words in fit.summary()
     assert "confirmatory" in fit._repr_html_()
     assert [t.get_text() for t in fit.plot(ax=Figure().subplots()).get_yticklabels()] == ["ab", "c"]

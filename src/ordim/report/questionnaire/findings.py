@@ -12,6 +12,7 @@ SOURCES = {
     "model": "scales of the model",
     "names": "scales in the items' names",
 }
+UNMODELLED = "Left out, as the model does not name"  # how `ordim.fit` opens its note
 LOW_RELIABILITY = 0.7
 _PAST, _PRESENT = ("was", "were", "loaded", "rested"), ("is", "are", "load", "rests")
 MOST_NAMED = 3  # merges or weak factors that get a sentence each
@@ -19,6 +20,7 @@ MOST_NAMED = 3  # merges or weak factors that get a sentence each
 
 def findings(review: Review) -> list[str]:
     return [
+        *(note for note in review.fit.responses.notes if note.startswith(UNMODELLED)),
         *poor_model(review),
         *against_key(review),
         *weak_factors(review),
