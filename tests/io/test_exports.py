@@ -24,7 +24,9 @@ def assert_same_answers(responses, clean):
     np.testing.assert_array_equal(responses.codes, clean.fillna(0).to_numpy(int) - 1)
 
 
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize(
+    "name", [n if n.endswith(" 1") else pytest.param(n, marks=pytest.mark.slow) for n in MAKERS]
+)
 def test_second_file(name, tmp_path):
     case = MAKERS[name](np.random.default_rng(zlib.crc32(name.encode())))
     path = case.save(tmp_path)

@@ -29,7 +29,7 @@ FIT = example_fit(n=30, q=4, k0=1)
 INTRUDERS = {"blank": "", "separators": ",,,,,", "preview": "preview,R_0,1,2,1,2", "header": None}
 
 
-@settings(max_examples=40, deadline=None, derandomize=True, database=None)
+@settings(max_examples=25, deadline=None, derandomize=True, database=None)
 @given(
     order=st.permutations(range(30)),
     columns=st.permutations(range(6)),

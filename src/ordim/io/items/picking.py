@@ -157,6 +157,9 @@ def _despite_name(relations: Relations, j: int) -> tuple[bool, bool]:
         untold = on_scale and len(kin) >= BATTERY and not relations.has_power
         return is_battery or untold, on_scale or len(kin) >= BATTERY
     related = on_scale and (same or size > 2) and relations.is_related(j)
+    # Background questions come before a test or after it, and not among its items.
+    inside = relations.core[0] < j < relations.core[-1] and not relations.names_tell
+    related |= same and inside
     could_be = related or (same and not (relations.names_tell and relations.is_weak(j)))
     return related and (same or not relations.names_tell), could_be
 
