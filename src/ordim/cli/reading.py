@@ -93,6 +93,9 @@ def reading_bar() -> Iterator[Callable[[int, int], None]]:
             nonlocal due
             if on_terminal:
                 bar.total, bar.miniters = total or None, 0
+                if done < bar.n and time.monotonic() > due:  # another pass, at another rate
+                    bar.delay = 0
+                    bar.reset()
                 bar.update(done - bar.n)
             elif time.monotonic() > due:
                 share = f" of {total / 1e6:,.0f} MB ({done / total:.0%})" if total else " MB so far"

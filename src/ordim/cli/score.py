@@ -26,7 +26,8 @@ def run(args: argparse.Namespace) -> None:
             Path(args.out), [Path(args.file), *(Path(args.folder, f) for f in FILES)]
         )
     fitted = fit.responses
-    options = reading_options(args) | {"codebook": args.codebook, "edges": fitted.edges}
+    options = reading_options(args)
+    options.update(codebook=args.codebook, edges=fitted.edges)
     if fitted.ids is not None:
         options["id_name"] = fitted.id_name
     if args.missing is None:
