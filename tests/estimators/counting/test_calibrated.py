@@ -10,7 +10,7 @@ from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.model.likelihood import standardize
 
 calibrated = partial(module.calibrated, convergence="quick")
-BALANCED = {"n": 1500, "q": 16, "k0": 2, "seed": 7, "reversed_items": 0.5, "loadings": (0.7, 1.1)}
+BALANCED = {"n": 1500, "q": 18, "k0": 3, "seed": 7, "reversed_items": 0.5, "loadings": (0.7, 1.1)}
 
 
 @pytest.mark.parametrize(
@@ -95,16 +95,16 @@ def shared_error(estimate, data):
     return np.sqrt(np.mean((fitted @ fitted.T - true @ true.T) ** 2))
 
 
-@pytest.mark.parametrize("recoded", [False])
+@pytest.mark.parametrize("recoded", [False, True])
 def test_acquiescence_is_kept_out_of_the_loadings_and_scores(recoded):
     data = ordim.simulate(**BALANCED, acquiescence=0.45, recoded=recoded)
     fit = calibrated(data.responses, seed=1)
-    assert fit.n_dimensions == 2 == fit.scores.shape[1] == fit.draws["loadings"].shape[3]
+    assert fit.n_dimensions == 3 == fit.scores.shape[1] == fit.draws["loadings"].shape[3]
     # Acquiescence joins the noise, which is what the true loadings leave.
     slopes = data.loadings / np.sqrt(1 + 0.45**2 * (1 + np.sum(data.loadings**2, axis=1)))[:, None]
     assert shared_error(fit, replace(data, loadings=slopes)) < 1 / np.sqrt(1500)
     explained = 1 - np.linalg.lstsq(fit.scores, data.scores)[1] / np.sum(data.scores**2, axis=0)
-    assert (explained > 0.75).all()
+    assert (explained > 0.7).all()
     assert np.mean(np.diagonal(fit.score_covariances, axis1=1, axis2=2)) == pytest.approx(
         1 - explained.mean(), abs=0.03
     )

@@ -1,13 +1,14 @@
 """The warnings that go with a count. Each check gives its sentence, or none."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 from scipy.special import expit
 
-from ordim.estimators.counting.correlations import Correlations
-from ordim.estimators.counting.styles import Acquiescence
+from ordim.estimators.counting.evidence.correlations import Correlations
+from ordim.estimators.counting.evidence.styles import Acquiescence
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.model.responses import MISSING, Responses
 
@@ -91,7 +92,7 @@ def near_duplicates(data: Correlations, clusters: np.ndarray, names: Sequence[st
         within, outside = latent[own][:, own].max(axis=1).min(), latent[own][:, ~own].max()
         error = (1 - outside**2) / np.sqrt(data.n) / scale[own][:, own].min()
         if within - outside > max((1 - outside) / 2, 3 * error):
-            *others, last = (names[j] for j in np.flatnonzero(own))
+            *others, last = compress(names, own)
             found.append(f"{', '.join(others)} and {last}")
     message = (
         f"Some items are near-duplicates of each other: {'; '.join(found)}. What only they share "

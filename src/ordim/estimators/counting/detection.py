@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ordim.estimators.counting.correlations import above_noise
+from ordim.estimators.counting.evidence.correlations import above_noise
 from ordim.estimators.fast import new_chain, variance_shares
 from ordim.estimators.mcmc.averages import stacked
 from ordim.estimators.mcmc.chains import Runner, Schedule

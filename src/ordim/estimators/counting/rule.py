@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ordim.estimators.counting import cautions
-from ordim.estimators.counting.candidates import Candidates, find_candidates
+from ordim.estimators.counting.evidence.candidates import Candidates, find_candidates
+from ordim.estimators.counting.evidence.styles import Acquiescence
 from ordim.estimators.counting.network import COARSEST, COUNT, FINEST, familiar, trained
-from ordim.estimators.counting.styles import Acquiescence
 from ordim.estimators.mcmc.chains import one_blas_thread
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses

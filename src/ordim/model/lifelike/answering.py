@@ -39,11 +39,11 @@ def answer(
     if styles.guessing:
         codes = np.where(rng.random((n, q)) < styles.guessing, top, codes)
     if styles.careless:
-        rows = rng.random(n) < styles.careless
-        codes[rows] = rng.integers(top + 1, size=(rows.sum(), q))
+        rows = np.flatnonzero(rng.random(n) < styles.careless)
+        codes[rows] = rng.integers(top + 1, size=(len(rows), q))
     if styles.straight_liners:
-        rows = rng.random(n) < styles.straight_liners
-        codes[rows] = turned((rng.random((rows.sum(), 1)) * (top + 1)).astype(int), top, reverse)
+        rows = np.flatnonzero(rng.random(n) < styles.straight_liners)
+        codes[rows] = turned((rng.random((len(rows), 1)) * (top + 1)).astype(int), top, reverse)
     return codes.astype(np.int8)
 
 

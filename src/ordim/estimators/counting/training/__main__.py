@@ -14,11 +14,11 @@ from tqdm import tqdm
 from ordim.estimators.counting.network import COUNT, FILE, FORMAT, Scorer, activations, distance
 from ordim.estimators.counting.training.examples import BLOCK, SEED, SOURCES, block, probe
 from ordim.estimators.counting.training.learning import Lessons, learn, untrained
+from ordim.estimators.counting.training.prior import FOLDS, folds
 from ordim.estimators.counting.training.summarize import summarize
 from ordim.estimators.mcmc.chains import one_blas_thread
-from ordim.model.lifelike.instruments import instruments
 
-FOLDS, NETWORKS = 5, 4
+NETWORKS = 4
 EPOCHS, FURTHER_EPOCHS = 16, 4  # on invented examples, and then on the real ones too
 CENTRES, UNFAMILIAR = 40, 0.001  # the share of the examples that lie too far from every centre
 
@@ -44,12 +44,6 @@ def main(arguments: list[str] | None = None) -> None:
     examples = {name: np.concatenate([one[name] for one in blocks]) for name in blocks[0]}
     with one_blas_thread():
         np.savez_compressed(options.out, allow_pickle=False, **train(examples))
-
-
-def folds() -> dict[str, int]:
-    """The real samples are dealt to the folds in turn."""
-    samples = dict.fromkeys(one.sample for one in instruments().values())
-    return {sample: i % FOLDS for i, sample in enumerate(samples)}
 
 
 def train(examples: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -7,13 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ordim.estimators.counting.candidates import Candidates, find_candidates
+from ordim.estimators.counting.evidence.candidates import Candidates, find_candidates
 from ordim.estimators.counting.training.prior import (
     Example,
     cell,
     doubtful,
     invented,
     real,
+    recombined,
     textbook,
 )
 from ordim.estimators.mcmc.chains import one_blas_thread
@@ -34,10 +35,11 @@ SOURCES = {
     "single": Source(partial(invented, kind="single"), 10, 6),
     "several": Source(partial(invented, kind="several"), 44, 28),
     "short": Source(partial(invented, kind="short"), 16, 9),
-    "facets": Source(partial(invented, kind="facets"), 14, 8),
+    "facets": Source(partial(invented, kind="facets"), 12, 8),
     "ability": Source(partial(invented, kind="ability"), 5, 3),
     "real": Source(partial(real, form="whole"), 8, 6),
     "real_part": Source(partial(real, form="part"), 20, 14),
+    "real_mix": Source(recombined, 20, 14),
 }
 
 
@@ -80,10 +82,16 @@ def probe() -> np.ndarray:
 
 def right_candidates(example: Example, candidates: Candidates) -> np.ndarray:
     """Candidate × score. Where the truth is beyond every candidate, the largest is nearest."""
-    counts, styled = candidates.counts, candidates.views > 0
-    allowed = np.ones(len(counts), dtype=bool)
-    if example.acquiescent is not None and styled.any():
-        allowed = styled == example.acquiescent
+    counts, views, keying = candidates.counts, candidates.views, example.keying
+    allowed = views == 0
+    if example.acquiescent is not False and keying is not None:
+        # A general factor can pass for an intercept too, so the directions must agree.
+        agree = [
+            style is not None and abs(np.mean(style.signs * keying[candidates.items])) > 0.5
+            for style in candidates.styles
+        ]
+        if any(agree):
+            allowed = np.array(agree)[views] | (allowed & (example.acquiescent is None))
     truths = example.accepted, example.coarsest, example.finest
     most = counts[allowed].max()
     right = [np.isin(counts, [k for k in truth if k <= most] or most) for truth in truths]

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from ordim.estimators.counting.correlations import above_noise, standardized
+from ordim.estimators.counting.evidence.correlations import above_noise, standardized
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.model.lifelike.answering import Styles, answer, skewed, turned
 from ordim.model.lifelike.instruments import instruments
@@ -19,6 +20,7 @@ from ordim.model.responses import MISSING, Responses
 from ordim.model.simulation import simulate
 
 Generator = np.random.Generator
+FOLDS = 5
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,7 @@ class Example:
     coarsest: tuple[int, ...]  # and likewise for the top and bottom levels of a hierarchy
     finest: tuple[int, ...]
     acquiescent: bool | None = False  # None where either answer will do
+    keying: np.ndarray | None = None  # ±1: which way agreement moves each item's codes
     sample: str = ""  # the real respondents behind it
 
 
@@ -47,7 +50,8 @@ def doubtful(rng: Generator, source: Callable[[Generator], Example]) -> Example:
 def cell(rng: Generator) -> Example:
     """The designs over which studies of factor retention range."""
     data = random_cell(int(rng.integers(2**63)))
-    return Example(data.responses, *[(data.n_dimensions,)] * 3)
+    only = (data.n_dimensions,)
+    return Example(data.responses, only, only, only)
 
 
 def textbook(rng: Generator) -> Example:
@@ -78,7 +82,7 @@ def textbook(rng: Generator) -> Example:
         minor=_sometimes(rng, 0.2, 0.02, 0.15) * (k > 0),
         missing=_sometimes(rng, 0.15, 0, 0.4),
     )
-    return Example(data.responses, *[(k,)] * 3)
+    return Example(data.responses, (k,), (k,), (k,))
 
 
 def invented(rng: Generator, kind: str) -> Example:
@@ -92,7 +96,8 @@ def invented(rng: Generator, kind: str) -> Example:
     primary += rng.normal(0, rng.uniform(0.03, 0.06 + 0.07 * mess) * min(1, 3 - 3 * level), q)
     primary *= np.where(rng.random(q) < 0.05 * mess, rng.uniform(0.2, 0.8, q), 1)
     cross = rng.standard_t(4, (q, k)) * rng.uniform(0.03, 0.12) * mess * min(1, (4 / k) ** 0.5)
-    narrow, coarsest, finest, accepted = np.zeros((q, 0)), (k,), (k,), (k,)
+    accepted: tuple[int, ...] = (k,)
+    narrow, coarsest, finest = np.zeros((q, 0)), accepted, accepted
     if kind == "facets":
         count, strength = facets.max() + 1, rng.uniform(0.28, 0.55)
         own = strength * (1 + mess * (rng.normal(0, 0.2, count)[facets] + rng.normal(0, 0.2, q)))
@@ -126,7 +131,7 @@ def invented(rng: Generator, kind: str) -> Example:
 
     styles = Styles(
         acquiescence=_pick(
-            rng, {0.2 * mess * rng.random(): 7, rng.uniform(0.2, 0.55): 3 * reverse.any()}
+            rng, {0.2 * mess * rng.random(): 7, rng.uniform(0.2, 0.55): 3 * any(reverse)}
         ),
         extreme=_sometimes(rng, 0.6 if mess else 0.15, 0.1, 0.5),
         careless=_sometimes(rng, 0.15, 0, 0.15),
@@ -136,10 +141,10 @@ def invented(rng: Generator, kind: str) -> Example:
         styles = Styles(guessing=_sometimes(rng, 0.8, 0.1, 0.3))
     thresholds = _thresholds(rng, traits, kind == "ability")
     codes = answer(rng, latent, np.ones(q), thresholds, reverse, styles)
-    if rng.random() < 0.65:
-        codes = turned(codes, thresholds.shape[1], reverse)
+    turn = reverse & (rng.random() < 0.6)  # not recoded
     if rng.random() < 0.25:  # scales that point opposite ways
-        codes = turned(codes, thresholds.shape[1], (rng.random(k) < 0.4)[traits])
+        turn = turn ^ (rng.random(k) < 0.4)[traits]
+    codes = turned(codes, thresholds.shape[1], turn)
     codes[rng.random(codes.shape) < _sometimes(rng, 0.15, 0, 0.2)] = MISSING
     acquiescent = None
     if not reverse.any() or styles.acquiescence + styles.straight_liners < 0.1:
@@ -147,7 +152,9 @@ def invented(rng: Generator, kind: str) -> Example:
     elif styles.acquiescence > 0.22:
         acquiescent = True
     responses = Responses.from_codes(codes, thresholds.shape[1] + 1)
-    return Example(responses, accepted, coarsest, finest, acquiescent)
+    return Example(
+        responses, accepted, coarsest, finest, acquiescent, np.where(reverse ^ turn, -1, 1)
+    )
 
 
 def real(rng: Generator, form: str) -> Example:
@@ -186,6 +193,47 @@ def real(rng: Generator, form: str) -> Example:
     return Example(responses, accepted, *levels, sample=whole.sample)
 
 
+def recombined(rng: Generator) -> Example:
+    """Real scales, with their own themes and doublets, joined into a new questionnaire.
+
+    They come from one fold of the samples, so that it can be left out of training.
+    """
+    dealt, fold = folds(), rng.integers(FOLDS)
+    known = [one for one in instruments().values() if dealt[one.sample] == fold]
+    known = [one for one in known if one.kind != "ability"]
+    weights = np.array([len(one.sizes) ** 0.5 for one in known])
+    k = _pick(rng, {2: 26, 3: 26, 4: 20, 5: 13, 6: 8, 7: 4, 8: 3})
+    length, parts = _log_integer(rng, 5, 12 if k > 4 else 18), []
+    for place in rng.choice(len(known), k, p=weights / weights.sum()):
+        one = known[place]
+        items = rng.permutation(np.flatnonzero(one.scales == rng.integers(len(one.sizes))))
+        parts.append(one.take(items[:length]).factors(1))
+    primary = np.concatenate([loadings[:, 0] for loadings, _ in parts])
+    traits = np.repeat(np.arange(k), [len(loadings) for loadings, _ in parts])
+    q, n = len(traits), _respondents(rng, 250)
+    cross = rng.standard_t(4, (q, k)) * rng.uniform(0.03, 0.12) * min(1, (4 / k) ** 0.5)
+    pattern = np.where(np.eye(k, dtype=bool)[traits], primary[:, None], cross)
+    mixing = np.hstack(
+        [
+            pattern @ np.linalg.cholesky(_trait_correlations(rng, k, 0.75)),
+            block_diag(*(rest for _, rest in parts)),
+            rng.standard_normal((q, 12)) * 0.85 ** np.arange(12) * rng.uniform(0.03, 0.16),
+        ]
+    )
+    latent = rng.standard_normal((n, q)) @ np.linalg.cholesky(standardized(mixing @ mixing.T)).T
+    styles = Styles(extreme=_sometimes(rng, 0.7, 0.1, 0.4))
+    thresholds = _thresholds(rng, traits, ability=False)
+    codes = answer(rng, latent, np.ones(q), thresholds, np.zeros(q, dtype=bool), styles)
+    responses = Responses.from_codes(codes, thresholds.shape[1] + 1)
+    return Example(responses, (k,), (k,), (k,), sample=one.sample)
+
+
+def folds() -> dict[str, int]:
+    """The real samples are dealt to the folds in turn."""
+    samples = dict.fromkeys(one.sample for one in instruments().values())
+    return {sample: i % FOLDS for i, sample in enumerate(samples)}
+
+
 def _layout(rng: Generator, kind: str) -> tuple[np.ndarray, np.ndarray, float]:
     """Each item's trait and facet, and the typical loading."""
     if kind == "facets":
@@ -193,7 +241,7 @@ def _layout(rng: Generator, kind: str) -> tuple[np.ndarray, np.ndarray, float]:
         each = np.maximum(_log_integer(rng, 2.5, 6) + rng.integers(-1, 2, k) * rng.integers(2), 2)
         length = _log_integer(rng, 3, np.clip(110 // each.sum(), 4, 10))
         if rng.random() < 0.035:  # a long inventory
-            k, length = rng.integers(3, 8), rng.integers(6, 11)
+            k, length = rng.integers(3, 8), int(rng.integers(6, 11))
             each = np.full(k, rng.integers(3, 7))
         sizes = _sizes(rng, each.sum(), length)
         facets = np.repeat(np.arange(len(sizes)), sizes)

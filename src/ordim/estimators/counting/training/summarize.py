@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from ordim.estimators.counting.correlations import Correlations, standardized
+from ordim.estimators.counting.evidence.correlations import Correlations, standardized
 from ordim.estimators.mcmc.margins import marginal_thresholds
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.model.lifelike.instruments import FILE, FORMAT

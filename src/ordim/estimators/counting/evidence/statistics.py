@@ -5,8 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ordim.estimators.counting.correlations import Correlations, descending_eigen
-from ordim.estimators.counting.solutions import TINY, Solutions, diagonal, largest, solve
+from ordim.estimators.counting.evidence.correlations import Correlations, descending_eigen
+from ordim.estimators.counting.evidence.partitions import second_opinions
+from ordim.estimators.counting.evidence.solutions import TINY, Solutions, diagonal, largest, solve
 
 SALIENT = 0.32  # a loading that explains a tenth of its item's variance
 SPARE = 2  # counts tried beyond the dimensions that stand out from noise
@@ -46,7 +47,7 @@ def gather(data: Correlations) -> Evidence:
         gain = np.diff(named.pop(f"{model} likelihood"), prepend=0) / q
         named[f"{model} gain"] = np.arcsinh(gain * 300)
         named[f"{model} gain over noise"] = np.arcsinh(gain * data.n * 2)
-    named |= _scree(data, counts)
+    named |= _scree(data, counts) | second_opinions(data, np.concatenate(clusters[1:]))
     by_count = np.pad(np.column_stack(list(named.values())), ((1, 0), (0, 0)))
     return Evidence(
         by_count, tuple(named), _overall(data), np.concatenate(clusters), np.concatenate(leftover)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ordim.estimators.counting.correlations import Correlations, standardized
-from ordim.estimators.counting.evidence import Evidence, evenness
+from ordim.estimators.counting.evidence.correlations import Correlations, standardized
+from ordim.estimators.counting.evidence.statistics import Evidence, evenness
 from ordim.model.responses import MISSING, Responses
 
 LEAST_ITEMS = 8  # with fewer, one answer throughout is no surprise
@@ -74,7 +74,7 @@ def describe(style: Acquiescence, evidence: Evidence) -> np.ndarray:
         opposed = np.maximum(-pairs, 0).sum(axis=1) / (np.abs(pairs).sum(axis=1) + 1e-9)
         rows.append([opposed.mean(), np.quantile(opposed, 0.25)])
     spread = min(np.std(style.loadings * style.signs) / style.sd, 2)
-    overall = [1, style.sd, spread, np.all(style.signs > 0)]
+    overall = np.array([1, style.sd, spread, np.all(style.signs > 0)])
     return np.column_stack([np.tile(overall, (len(rows), 1)), rows])
 
 

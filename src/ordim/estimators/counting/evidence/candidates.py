@@ -4,9 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ordim.estimators.counting.correlations import Correlations, correlate
-from ordim.estimators.counting.evidence import Evidence, gather
-from ordim.estimators.counting.styles import Acquiescence, acquiescence, describe, straight_liners
+from ordim.estimators.counting.evidence.correlations import Correlations, correlate
+from ordim.estimators.counting.evidence.statistics import Evidence, gather
+from ordim.estimators.counting.evidence.styles import (
+    Acquiescence,
+    acquiescence,
+    describe,
+    straight_liners,
+)
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.model.responses import Responses
 

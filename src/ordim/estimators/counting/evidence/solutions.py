@@ -8,7 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import qr
 
-from ordim.estimators.counting.correlations import LEAST_UNIQUENESS, Correlations, standardized
+from ordim.estimators.counting.evidence.correlations import (
+    LEAST_UNIQUENESS,
+    Correlations,
+    standardized,
+)
 from ordim.model.rotation import procrustes
 
 TINY = 1e-9
@@ -60,16 +64,18 @@ def diagonal(matrices: np.ndarray) -> np.ndarray:
 
 def _varimax(axes: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """From axes through items that point different ways, so that a few steps are enough."""
-    rotated = axes.copy()
+    lengths = np.sqrt(np.sum(axes**2, axis=2, keepdims=True) + 0.05)  # Kaiser's, bounded below
+    rotated = axes / lengths
     for loadings, k in zip(rotated, counts, strict=True):
         pivots = qr(loadings[:, :k].T, mode="r", pivoting=True, check_finite=False)[1][:k]
         loadings[:, :k] = loadings[:, :k] @ procrustes(loadings[pivots, :k], np.eye(k))
     for _ in range(8):
         squares = rotated**2
-        # Adding the loadings themselves damps the step, which otherwise swings with two factors.
-        target = rotated * (squares - squares.mean(axis=1, keepdims=True) / 2)
+        means = squares.mean(axis=1, keepdims=True)
+        # Adding a multiple of the loadings damps the step, which otherwise swings with two factors.
+        target = rotated * (squares - means + means.max(axis=2, keepdims=True) / 2)
         rotated = rotated @ procrustes(rotated, target)
-    return rotated
+    return rotated * lengths
 
 
 def _promax(varimax: np.ndarray, used: np.ndarray) -> np.ndarray:

@@ -59,11 +59,14 @@ def correlate(spectrum: Spectrum) -> Correlations:
     k = max(above_noise(n, spectrum.values, spectrum.vectors, q // 2), 1)
     scale = np.outer(spectrum.attenuation, spectrum.attenuation)
     kept, matrix, latent = spectrum.vectors[:, :k], spectrum.correlations, np.zeros((q, q))
-    for _ in range(6):
+    for _ in range(30):
         projected = kept.T @ (matrix - np.diag(1 - np.diag(latent * scale))) @ kept
         # Half steps, since whole ones overshoot for rare answers.
-        latent = (latent + np.clip(kept @ projected @ kept.T / scale, -0.9, 0.9)) / 2
+        step = (np.clip(kept @ projected @ kept.T / scale, -0.9, 0.9) - latent) / 2
+        latent += step
         matrix = spectrum.linearized(latent)
+        if np.abs(step).max() < 0.003:
+            break
     values, vectors = np.linalg.eigh(matrix)
     matrix = standardized((vectors * np.maximum(values, 0.01)) @ vectors.T)
     cuts = np.nan_to_num(spectrum.thresholds, nan=10)

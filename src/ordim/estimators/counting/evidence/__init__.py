@@ -1,0 +1,1 @@
+"""What the rule reads: from answers to the statistics of each candidate count."""
