@@ -33,6 +33,12 @@ def test_it_finds_the_true_dimension(cell, options):
     assert (fit.profile[:, 1] <= fit.profile[:, 2]).all()
 
 
+def test_the_old_import_still_works():
+    from ordim.estimators.calibrated import calibrated as old
+
+    assert old is module.calibrated
+
+
 def test_minor_dimensions_are_detected_but_not_counted():
     fit = calibrated(
         ordim.simulate(1000, 30, 3, seed=2, correlation=0.3, minor=0.1).responses, seed=1
@@ -100,6 +106,7 @@ def test_acquiescence_is_kept_out_of_the_loadings_and_scores(recoded):
     data = ordim.simulate(**BALANCED, acquiescence=0.45, recoded=recoded)
     fit = calibrated(data.responses, seed=1)
     assert fit.n_dimensions == 3 == fit.scores.shape[1] == fit.draws["loadings"].shape[3]
+    assert fit.diagnostics["acquiescence_sd"] == pytest.approx(0.45 / np.hypot(1, 0.45), abs=0.05)
     # Acquiescence joins the noise, which is what the true loadings leave.
     slopes = data.loadings / np.sqrt(1 + 0.45**2 * (1 + np.sum(data.loadings**2, axis=1)))[:, None]
     assert shared_error(fit, replace(data, loadings=slopes)) < 1 / np.sqrt(1500)
@@ -113,6 +120,7 @@ def test_acquiescence_is_kept_out_of_the_loadings_and_scores(recoded):
 def test_straight_liners_are_kept_out_of_the_fit_and_keep_their_rows():
     data = ordim.simulate(**BALANCED, straight_liners=0.1)
     fit, straight = calibrated(data.responses, seed=1), np.ptp(data.responses.codes, axis=1) == 0
+    assert np.array_equal(fit.set_aside, straight)
     assert shared_error(fit, data) < 1 / np.sqrt(1500)
     variances = np.diagonal(fit.score_covariances, axis1=1, axis2=2).mean(axis=1)
     assert np.median(variances[straight]) > 0.9 and np.median(variances[~straight]) < 0.3

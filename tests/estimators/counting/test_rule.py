@@ -8,6 +8,7 @@ import pytest
 import ordim
 from ordim.estimators.counting.network import trained
 from ordim.estimators.counting.rule import count_traits
+from ordim.estimators.counting.training.prior import FOLDS, folds
 from ordim.estimators.counting.training.summarize import read_keyed
 from ordim.model.lifelike.instruments import instruments
 from ordim.model.random_cell import random_cell
@@ -149,12 +150,14 @@ def test_any_small_table_gets_probabilities(seed):
     assert estimate.n_dimensions == estimate.dimension_probabilities.argmax()
 
 
-def test_each_real_sample_has_weights_of_its_own():
-    def last(sample):
-        return trained(sample).networks[0][-1][0]
+def test_a_real_sample_is_scored_by_its_own_folds_networks():
+    def networks(sample):
+        return [layers[0][1].tobytes() for layers in trained(sample).networks]
 
-    assert not any(np.array_equal(last(one.sample), last(None)) for one in instruments().values())
-    assert np.array_equal(last("never seen"), last(None))
+    everyone, each = networks(None), len(networks(None)) // FOLDS
+    for sample, fold in folds().items():
+        assert networks(sample) == everyone[fold * each : (fold + 1) * each]
+    assert networks("never seen") == everyone
     with pytest.raises(ValueError, match="name of a sample"):
         trained(3)
 

@@ -60,8 +60,9 @@ def calibrated(
 
     Returns:
         An `Estimate` like that of `fast`, with `dimension_probabilities`, `levels`,
-        `level_clusters`, `n_detectable`, `detectable_posterior` and `trace`. Its `diagnostics` add
-        `columns`, the most dimensions that could be detected, and `at_cap`, whether that many were.
+        `level_clusters`, `set_aside`, `n_detectable`, `detectable_posterior` and `trace`. Its
+        `diagnostics` add `columns`, the most dimensions that could be detected, `at_cap`, whether
+        that many were, and `acquiescence_sd` where that style was kept out.
 
     Raises:
         ValueError: If a setting is out of range, or there are under two items or respondents.
@@ -97,6 +98,7 @@ def calibrated(
         levels=counted.estimate.levels,
         level_clusters=counted.estimate.level_clusters,
         warnings=(*counted.estimate.warnings, *fitted.warnings),
+        set_aside=counted.set_aside if counted.set_aside.any() else None,
         n_detectable=detection.mode,
         detectable_posterior=detection.posterior,
         trace=detection.trace,
@@ -105,6 +107,11 @@ def calibrated(
             **fitted.diagnostics,
             "columns": detection.columns,
             "at_cap": detection.mode == detection.columns,
+            **(
+                {}
+                if style is None
+                else {"acquiescence_sd": float(np.abs(style[style != 0]).mean())}
+            ),
         },
     )
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import softmax
 
 FILE = Path(__file__).with_name("weights.npz")
-FORMAT = 1
+FORMAT = 2
 COUNT, COARSEST, FINEST = range(3)  # what a network's three scores are for
 LIMIT = 5  # SDs, at which an input is cut off
 
@@ -28,7 +28,8 @@ class Scorer:
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
         """Candidate × score: the networks' mean, so that their disagreement shows as doubt."""
-        scores = [activations(layers, self.scaled(inputs))[-1] for layers in self.networks]
+        scaled = self.scaled(inputs)
+        scores = [activations(layers, scaled)[-1] for layers in self.networks]
         return softmax(np.array(scores, dtype=float), axis=1).mean(axis=0)
 
 
@@ -41,20 +42,22 @@ def activations(layers: Layers, inputs: np.ndarray) -> list[np.ndarray]:
 
 
 def trained(without_sample: str | None = None) -> Scorer:
-    """A sample that training never saw gets the weights that were trained on all it did see."""
+    """All the networks, or only those that never saw this sample."""
     if without_sample is not None and not isinstance(without_sample, str):
         raise ValueError(f"without_sample must be the name of a sample, not {without_sample!r}.")
     header, arrays = _stored()
-    return unpacked(arrays, header["folds"].get(without_sample, -1))
+    return unpacked(arrays, header["folds"].get(without_sample))
 
 
-def unpacked(arrays: dict[str, np.ndarray], fold: int) -> Scorer:
-    """The first layers saw no real sample, so the folds share them."""
-    layers = [zip(arrays["weights0"], arrays["biases0"], strict=True)]
-    while f"weights{(depth := len(layers))}" in arrays:
-        pair = arrays[f"weights{depth}"][fold], arrays[f"biases{depth}"][fold]
-        layers.append(zip(*pair, strict=True))
-    return Scorer(arrays["mean"], arrays["sd"], [list(one) for one in zip(*layers, strict=True)])
+def unpacked(arrays: dict[str, np.ndarray], fold: int | None = None) -> Scorer:
+    """Each layer is stored as fold × network × ..."""
+    depths = range(sum(name.startswith("weights") for name in arrays))
+    networks = [
+        [(arrays[f"weights{depth}"][place], arrays[f"biases{depth}"][place]) for depth in depths]
+        for place in np.ndindex(arrays["biases0"].shape[:2])
+        if fold in (None, place[0])
+    ]
+    return Scorer(arrays["mean"], arrays["sd"], networks)
 
 
 def familiar(inputs: np.ndarray) -> bool:

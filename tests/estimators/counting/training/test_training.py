@@ -11,8 +11,10 @@ from ordim.estimators.counting.training.learning import (
     Lessons,
     learn,
     loss_and_gradient,
+    sharpened,
     untrained,
 )
+from ordim.estimators.counting.training.prior import recombined
 from ordim.estimators.counting.training.summarize import summarize
 from ordim.model.lifelike import instruments
 
@@ -50,7 +52,8 @@ def test_learning_finds_a_known_posterior():
         return np.abs(softmax(scores, axis=1) - softmax(1.5 * values, axis=1)).mean()
 
     start = untrained(rng, 1)
-    assert error(learn(rng, start, lessons, np.ones(n), 8)) < 0.02 < error(start)
+    blurred = learn(rng, start, lessons, np.ones(n), 8)
+    assert error(sharpened(blurred, lessons, np.ones(n))) < 0.02 < error(blurred) < error(start)
 
 
 def test_a_folds_weights_do_not_depend_on_its_samples(monkeypatch):
@@ -68,10 +71,21 @@ def test_a_folds_weights_do_not_depend_on_its_samples(monkeypatch):
     before = command.train(examples)
     examples["inputs"][np.repeat(samples == "op_ecr", 2)] += 1
     after, own = command.train(examples), command.folds()["op_ecr"]
-    assert all(np.array_equal(before[name], after[name]) for name in ("weights0", "centres", "sd"))
-    for fold in range(command.FOLDS + 1):
+    assert all(np.array_equal(before[name], after[name]) for name in ("centres", "farthest", "sd"))
+    for fold in range(command.FOLDS):
         first, second = (unpacked(arrays, fold).networks[0][-1][0] for arrays in (before, after))
         assert np.array_equal(first, second) == (fold == own)
+
+
+def test_a_recombined_questionnaire_keeps_to_one_fold(monkeypatch):
+    used, take, dealt = [], instruments.Instrument.take, command.folds()
+    monkeypatch.setattr(
+        instruments.Instrument, "take", lambda one, at: used.append(one.sample) or take(one, at)
+    )
+    for seed in range(10):
+        used.clear()
+        example = recombined(np.random.default_rng(seed))
+        assert {dealt[sample] for sample in used} == {dealt[example.sample]}
 
 
 @pytest.mark.parametrize("source", SOURCES)
@@ -88,7 +102,7 @@ def test_one_command_trains_weights_that_count(tmp_path):
     command.main(["--out", str(tmp_path / "w.npz"), "--share", "0.012", "--processes", "1"])
     with np.load(tmp_path / "w.npz") as stored, np.load(FILE) as shipped:
         assert {k: v.shape for k, v in stored.items()} == {k: v.shape for k, v in shipped.items()}
-        scorer = unpacked(dict(stored), -1)
+        scorer = unpacked(dict(stored))
     fresh = block("cells", 99, size=30)
     cuts = np.cumsum(fresh["sizes"])[:-1]
     pairs = zip(np.split(fresh["inputs"], cuts), np.split(fresh["right"], cuts), strict=True)

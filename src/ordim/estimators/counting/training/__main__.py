@@ -11,15 +11,14 @@ import numpy as np
 from scipy.cluster.vq import kmeans2
 from tqdm import tqdm
 
-from ordim.estimators.counting.network import COUNT, FILE, FORMAT, Scorer, activations, distance
+from ordim.estimators.counting.network import COUNT, FILE, FORMAT, Scorer, distance
 from ordim.estimators.counting.training.examples import BLOCK, SEED, SOURCES, block, probe
-from ordim.estimators.counting.training.learning import Lessons, learn, untrained
+from ordim.estimators.counting.training.learning import Lessons, learn, sharpened, untrained
 from ordim.estimators.counting.training.prior import FOLDS, folds
 from ordim.estimators.counting.training.summarize import summarize
 from ordim.estimators.mcmc.chains import one_blas_thread
 
-NETWORKS = 4
-EPOCHS, FURTHER_EPOCHS = 16, 4  # on invented examples, and then on the real ones too
+NETWORKS, EPOCHS = 3, 28  # for each fold
 CENTRES, UNFAMILIAR = 40, 0.001  # the share of the examples that lie too far from every centre
 
 
@@ -47,33 +46,23 @@ def main(arguments: list[str] | None = None) -> None:
 
 
 def train(examples: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """What `network` stores.
-
-    Each network learns from the invented examples. Its upper layers then learn from the real ones
-    too: without each fold of the samples in turn, and last with them all.
-    """
+    """What `network` stores: for each fold of the real samples, networks that never saw it."""
     inputs, right, sizes = (examples[name] for name in ("inputs", "right", "sizes"))
     of_sample, visits = folds(), _visits(examples["sources"])
     fold = np.array([of_sample.get(sample, -1) for sample in examples["samples"]])
     invented = np.repeat(fold < 0, sizes)
     mean, sd = inputs[invented].mean(axis=0), np.maximum(inputs[invented].std(axis=0), 0.01)
     lessons = Lessons(Scorer(mean, sd, []).scaled(inputs), right, sizes)
-    firsts, uppers = [], []
-    for i in tqdm(range(NETWORKS), "Training"):
-        rng = np.random.default_rng([SEED, i])
-        layers = learn(rng, untrained(rng, len(mean)), lessons, visits * (fold < 0), EPOCHS)
-        hidden = Lessons(activations(layers[:2], lessons.inputs)[1], right, sizes)
-        firsts.append(layers[0])
-        for left in range(FOLDS + 1):
-            rng = np.random.default_rng([SEED, i, left + 1])
-            uppers.append(learn(rng, layers[1:], hidden, visits * (fold != left), FURTHER_EPOCHS))
+    networks = []
+    for left, i in tqdm(list(np.ndindex(FOLDS, NETWORKS)), "Training"):
+        rng, seen = np.random.default_rng([SEED, left, i]), visits * (fold != left)
+        layers = learn(rng, untrained(rng, len(mean)), lessons, seen, EPOCHS)
+        networks.append(sharpened(layers, lessons, seen))
     arrays = {"mean": mean, "sd": sd, "probe": probe()}
-    for depth, alike in enumerate([firsts, *zip(*uppers, strict=True)]):
+    for depth, alike in enumerate(zip(*networks, strict=True)):
         for name, parts in zip(("weights", "biases"), zip(*alike, strict=True), strict=True):
             stack = np.array(parts, dtype=np.float16)
-            if depth:
-                stack = stack.reshape(NETWORKS, FOLDS + 1, *stack.shape[1:]).swapaxes(0, 1)
-            arrays[f"{name}{depth}"] = stack
+            arrays[f"{name}{depth}"] = stack.reshape(FOLDS, NETWORKS, *stack.shape[1:])
     arrays |= _typical(inputs[right[:, COUNT] & invented], arrays)
     return arrays | {
         "header": np.array(json.dumps({"format": FORMAT, "folds": of_sample}).encode())

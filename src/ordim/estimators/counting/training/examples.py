@@ -10,6 +10,7 @@ import numpy as np
 from ordim.estimators.counting.evidence.candidates import Candidates, find_candidates
 from ordim.estimators.counting.training.prior import (
     Example,
+    blemished,
     cell,
     doubtful,
     invented,
@@ -26,20 +27,22 @@ BLOCK = 250  # examples that are drawn, and cached, together
 class Source(NamedTuple):
     draw: Callable[[np.random.Generator], Example]
     blocks: int
-    weight: float  # its prior probability is in proportion to this
+    weight: float  # its prior probability, in percent
 
 
 SOURCES = {
-    "cells": Source(partial(doubtful, source=cell), 24, 12),
-    "textbook": Source(partial(doubtful, source=textbook), 24, 14),
-    "single": Source(partial(invented, kind="single"), 10, 6),
-    "several": Source(partial(invented, kind="several"), 44, 28),
-    "short": Source(partial(invented, kind="short"), 16, 9),
-    "facets": Source(partial(invented, kind="facets"), 12, 8),
+    "cells": Source(partial(doubtful, source=cell), 7, 9),
+    "textbook": Source(partial(doubtful, source=textbook), 11, 11),
+    "blemished": Source(blemished, 8, 6),
+    "single": Source(partial(invented, kind="single"), 9, 5),
+    "several": Source(partial(invented, kind="several"), 24, 21),
+    "short": Source(partial(invented, kind="short"), 10, 7),
+    "battery": Source(partial(invented, kind="battery"), 10, 6),
+    "facets": Source(partial(invented, kind="facets"), 7, 6),
     "ability": Source(partial(invented, kind="ability"), 5, 3),
-    "real": Source(partial(real, form="whole"), 8, 6),
-    "real_part": Source(partial(real, form="part"), 20, 14),
-    "real_mix": Source(recombined, 20, 14),
+    "real": Source(partial(real, form="whole"), 8, 5),
+    "real_part": Source(partial(real, form="part"), 20, 11),
+    "real_mix": Source(recombined, 18, 10),
 }
 
 

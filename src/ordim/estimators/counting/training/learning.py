@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
+from scipy.optimize import minimize_scalar
 
 from ordim.estimators.counting.network import Layers, activations
 
-HIDDEN = 64, 32
-BATCH, RATE, DECAY = 128, 3e-3, 0.1
-NOISE = 0.15  # added to the scaled inputs, so that no instrument is learned by heart
+HIDDEN = 48, 24
+BATCH, RATE, DECAY = 128, 5e-3, 0.1
+NOISE = 0.5  # added to the scaled inputs, so that no instrument is learned by heart
 HEADS = np.array([1, 0.3, 0.3], dtype=np.float32)  # the count matters more than the other levels
 
 
@@ -54,9 +55,32 @@ def learn(
     return layers
 
 
+def sharpened(layers: Layers, lessons: Lessons, visits: np.ndarray) -> Layers:
+    """The noise leaves a network too doubtful, so its scores are scaled to fit without any."""
+    scores = activations(layers, lessons.inputs)[-1]
+    scale = minimize_scalar(
+        lambda scale: visits @ _losses(scores * np.float32(scale), lessons)[0],
+        bounds=(0.5, 3),
+        options={"xatol": 0.02},
+    ).x
+    return [*layers[:-1], (layers[-1][0] * scale, layers[-1][1] * scale)]
+
+
 def loss_and_gradient(layers: Layers, batch: Lessons) -> tuple[float, list[np.ndarray]]:
-    """The mean of −log P(any right candidate), and its slope in each weight and bias."""
+    """The mean loss, and its slope in each weight and bias."""
     *values, scores = activations(layers, batch.inputs)
+    losses, slope = _losses(scores, batch)
+    slope /= len(losses)
+    gradient: list[np.ndarray] = []
+    for depth in range(len(layers) - 1, -1, -1):
+        gradient[:0] = values[depth].T @ slope, slope.sum(axis=0)
+        if depth:
+            slope = slope @ layers[depth][0].T * (values[depth] > 0)
+    return float(losses.mean()), gradient
+
+
+def _losses(scores: np.ndarray, batch: Lessons) -> tuple[np.ndarray, np.ndarray]:
+    """Each example's −log P(any right candidate), and its slope in the scores."""
     firsts = np.cumsum(batch.sizes) - batch.sizes
 
     def normalized(logits: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -67,10 +91,4 @@ def loss_and_gradient(layers: Layers, batch: Lessons) -> tuple[float, list[np.nd
 
     everyone, log_total = normalized(scores)
     right, log_right = normalized(np.where(batch.right, scores, -np.inf))
-    slope = (everyone - right) * HEADS / len(firsts)
-    gradient: list[np.ndarray] = []
-    for depth in range(len(layers) - 1, -1, -1):
-        gradient[:0] = values[depth].T @ slope, slope.sum(axis=0)
-        if depth:
-            slope = slope @ layers[depth][0].T * (values[depth] > 0)
-    return float(np.mean((log_total - log_right) @ HEADS)), gradient
+    return (log_total - log_right) @ HEADS, (everyone - right) * HEADS

@@ -1,6 +1,6 @@
 """What questionnaires are like: the prior whose posterior the rule learns.
 
-There are three sources: textbook designs, invented questionnaires with the blemishes of real ones,
+There are three kinds: textbook designs, invented questionnaires with the blemishes of real ones,
 and new respondents to the structures of real ones. Mend a miss by making these more like life.
 """
 
@@ -85,6 +85,38 @@ def textbook(rng: Generator) -> Example:
     return Example(data.responses, (k,), (k,), (k,))
 
 
+def blemished(rng: Generator) -> Example:
+    """A textbook design with one thing that looks like more traits, or like fewer."""
+    blemish = _pick(rng, {"acquiescence": 7, "duplicates": 6, "facets": 3, "close traits": 4})
+    k = _pick(rng, {1: 14 if blemish == "duplicates" else 2, 2: 5, 3: 6, 4: 3, 5: 2})
+    k, each = max(k, 2 * (blemish == "close traits")), _log_integer(rng, 6, 14)
+    design: dict = {"categories": _pick(rng, {4: 2, 5: 6, 7: 2})}
+    design["correlation"] = rng.uniform(0, 0.55)
+    if rng.random() < 0.6:
+        level, spread = rng.uniform(0.5, 0.75), rng.uniform(0, 0.15)
+        design |= {"standardized": True, "loadings": (level - spread, level + spread)}
+        design["threshold_range"] = rng.uniform(1.2, 2.4)
+    if blemish == "acquiescence":
+        design |= {"acquiescence": rng.uniform(0.2, 0.55), "recoded": rng.random() < 0.6}
+        design["reversed_items"] = _pick(rng, {0.5: 3, rng.uniform(0.3, 0.5): 1})
+    elif blemish == "duplicates":
+        each = _log_integer(rng, 9, 32 if k == 1 else 14)
+        design |= {"doublets": _pick(rng, {1: 3, 2: 1}), "doublet_size": _pick(rng, {2: 1, 3: 3})}
+        design["doublet_correlation"] = rng.uniform(0.45, 0.99)
+    elif blemish == "facets":
+        design |= {"facets": min(int(rng.integers(2, 5)), each // 2)}
+        design["facet_loading"] = rng.uniform(0.25, 0.4)
+    else:
+        design["correlation"] = rng.uniform(0.72, 0.88)
+    q, seed = k * each, int(rng.integers(2**63))
+    responses, only = simulate(_respondents(rng, 300), q, k, seed, **design).responses, (k,)
+    if blemish == "facets":
+        return Example(responses, only, only, (k * design["facets"],))
+    reverse = np.diff(np.floor(np.arange(q + 1) * design.get("reversed_items", 0))) > 0
+    keying = np.where(reverse & design.get("recoded", False), -1, 1)
+    return Example(responses, only, only, only, blemish == "acquiescence", keying)
+
+
 def invented(rng: Generator, kind: str) -> Example:
     """Traits, perhaps with facets, and then all that is no trait."""
     mess = _pick(rng, {0: 1.2, rng.uniform(0.5, 1.3): 8.8})
@@ -93,6 +125,8 @@ def invented(rng: Generator, kind: str) -> Example:
 
     between = _trait_correlations(rng, k, 0.45 if kind == "facets" else 0.82)
     primary = level + rng.normal(0, 0.07 * mess, k)[traits]
+    if kind == "battery":  # scales from different hands differ more, and the shortest are tightest
+        primary += (rng.uniform(-0.13, 0.13, k) + 0.05 * (4 - np.bincount(traits)))[traits]
     primary += rng.normal(0, rng.uniform(0.03, 0.06 + 0.07 * mess) * min(1, 3 - 3 * level), q)
     primary *= np.where(rng.random(q) < 0.05 * mess, rng.uniform(0.2, 0.8, q), 1)
     cross = rng.standard_t(4, (q, k)) * rng.uniform(0.03, 0.12) * mess * min(1, (4 / k) ** 0.5)
@@ -253,6 +287,11 @@ def _layout(rng: Generator, kind: str) -> tuple[np.ndarray, np.ndarray, float]:
         level = rng.uniform(0.54, 0.84) - 0.06 * np.log(each / 6)
     elif kind == "short":
         each, level = _log_integer(rng, 3, 5), rng.uniform(0.7, 0.9)
+    elif kind == "battery":
+        k = _pick(rng, {2: 7, 3: 7, 4: 4, 5: 2, 6: 1})
+        sizes = rng.integers(2, 7, k).clip(3 * (np.arange(k) % 2 == 0))
+        traits = np.repeat(np.arange(k), sizes)
+        return traits, traits, rng.uniform(0.72, 0.84)
     elif kind == "single":
         k, each, level = 1, _log_integer(rng, 5, 40), rng.uniform(0.48, 0.85)
     else:
