@@ -13,6 +13,7 @@ FILE = Path(__file__).with_name("weights.npz")
 FORMAT = 2
 COUNT, COARSEST, FINEST = range(3)  # what a network's three scores are for
 LIMIT = 5  # SDs, at which an input is cut off
+SHARPNESS = 1.25  # a mean of networks is too doubtful; chosen by cross-validation over samples
 
 Layers = list[tuple[np.ndarray, np.ndarray]]  # weights and biases
 
@@ -27,10 +28,10 @@ class Scorer:
         return np.clip((inputs - self.mean) / self.sd, -LIMIT, LIMIT).astype(np.float32)
 
     def probabilities(self, inputs: np.ndarray) -> np.ndarray:
-        """Candidate × score: the networks' mean, so that their disagreement shows as doubt."""
+        """Candidate × score: a softmax, over the candidates, of the networks' mean scores."""
         scaled = self.scaled(inputs)
         scores = [activations(layers, scaled)[-1] for layers in self.networks]
-        return softmax(np.array(scores, dtype=float), axis=1).mean(axis=0)
+        return softmax(SHARPNESS * np.mean(scores, axis=0, dtype=float), axis=0)
 
 
 def activations(layers: Layers, inputs: np.ndarray) -> list[np.ndarray]:
