@@ -1,12 +1,13 @@
 """The count of traits: a posterior over the candidates, learned from draws of a stated prior."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
 from ordim.estimators.counting import cautions
-from ordim.estimators.counting.evidence.candidates import Candidates, find_candidates
-from ordim.estimators.counting.evidence.styles import Acquiescence
+from ordim.estimators.counting.evidence.candidates import Candidates, find_candidates, with_style
+from ordim.estimators.counting.evidence.styles import Acquiescence, dominant_acquiescence
 from ordim.estimators.counting.network import COARSEST, COUNT, FINEST, familiar, trained
 from ordim.estimators.mcmc.chains import one_blas_thread
 from ordim.model.estimate import Estimate
@@ -15,6 +16,7 @@ from ordim.model.responses import Responses
 NOTABLE_SD = 0.25  # of acquiescence; most questionnaires have a little
 NOTABLE_SHARE = 0.01  # of straight-liners
 WELL_FORMED = 0.85  # the share of a finer level's factors that have three salient items
+LEAST_CLUSTER = 3  # items in each of its clusters
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,10 @@ def count(responses: Responses, without_sample: str | None) -> Count:
     scores = scorer.probabilities(found.inputs)
     probabilities = np.bincount(found.counts, scores[:, COUNT])
     k = int(probabilities.argmax())
+    # Tried only once the count is settled, as training did not propose it.
+    if k > 1 and (dominant := dominant_acquiescence(found.data)):
+        found = reduce(with_style, dominant, found)
+        scores = scorer.probabilities(found.inputs)
     chosen = int(np.argmax(scores[:, COUNT] * (found.counts == k)))
     view = found.views[chosen]
     levels = _levels(found, scores, k, view)
@@ -96,7 +102,9 @@ def _levels(found: Candidates, scores: np.ndarray, k: int, view: int) -> tuple[i
     """The count, and a coarser or a finer one where such a level is more likely than not."""
     if not k:
         return ()
-    formed = found.evidence[view].statistic("share with three salient")[:-1] >= WELL_FORMED
+    evidence = found.evidence[view]
+    formed = evidence.statistic("share with three salient")[:-1] >= WELL_FORMED
+    formed &= np.rint(np.expm1(evidence.statistic("least size")[:-1])) >= LEAST_CLUSTER
     counts, levels = np.arange(len(formed)), {k}
     for score, beyond in ((COARSEST, (counts > 0) & (counts < k)), (FINEST, counts > k)):
         shares = np.bincount(found.counts, scores[:, score])

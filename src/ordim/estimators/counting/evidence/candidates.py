@@ -1,6 +1,7 @@
 """The answers that the rule chooses among: each count, with and without acquiescence."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 
@@ -39,16 +40,24 @@ def find_candidates(responses: Responses) -> Candidates | None:
     if len(items) < 2:
         return None
     data = correlate(Spectrum(kept.take(columns=items)))
-    evidence = [gather(data)]
-    inputs = [_inputs(evidence[0], np.zeros((len(evidence[0].by_count), _STYLE_STATISTICS)))]
-    styles = acquiescence(data, evidence[0])
-    for style in styles:
-        evidence.append(gather(style.rest))
-        inputs.append(_inputs(evidence[-1], describe(style, evidence[-1])))
-    counts = np.concatenate([np.arange(len(rows)) for rows in inputs])
-    views = np.cumsum(counts == 0) - 1
-    return Candidates(
-        set_aside, items, data, (None, *styles), tuple(evidence), counts, views, np.vstack(inputs)
+    evidence = gather(data)
+    inputs = _inputs(evidence, np.zeros((len(evidence.by_count), _STYLE_STATISTICS)))
+    counts = np.arange(len(inputs))
+    plain = Candidates(set_aside, items, data, (None,), (evidence,), counts, counts * 0, inputs)
+    return reduce(with_style, acquiescence(data, evidence), plain)
+
+
+def with_style(found: Candidates, style: Acquiescence) -> Candidates:
+    """Each count once more, with this style partialled out."""
+    evidence = gather(style.rest)
+    inputs = _inputs(evidence, describe(style, evidence))
+    return replace(
+        found,
+        styles=(*found.styles, style),
+        evidence=(*found.evidence, evidence),
+        counts=np.append(found.counts, np.arange(len(inputs))),
+        views=np.append(found.views, np.full(len(inputs), len(found.styles))),
+        inputs=np.vstack([found.inputs, inputs]),
     )
 
 

@@ -60,8 +60,15 @@ def acquiescence(data: Correlations, evidence: Evidence) -> list[Acquiescence]:
     directions, even = [np.ones(q)], evenness(evidence.leftover[2:])
     # If reversed items were recoded, it is a leftover dimension with loadings of one size.
     signs = np.sign(evidence.leftover[2 + even.argmax()])
-    if even.max() > EVEN and abs(signs.mean()) < 0.8:
+    if even.max() > EVEN and _mixed(signs):
         directions.append(signs)
+    return [style for signs in directions if (style := _intercept(data, signs))]
+
+
+def dominant_acquiescence(data: Correlations) -> list[Acquiescence]:
+    """In recoded data, one that is as strong as the traits is a principal axis and no leftover."""
+    axes = data.axes[:, : data.above_noise].T
+    directions = [signs for signs in np.sign(axes[evenness(axes) > EVEN]) if _mixed(signs)]
     return [style for signs in directions if (style := _intercept(data, signs))]
 
 
@@ -76,6 +83,10 @@ def describe(style: Acquiescence, evidence: Evidence) -> np.ndarray:
     spread = min(np.std(style.loadings * style.signs) / style.sd, 2)
     overall = np.array([1, style.sd, spread, np.all(style.signs > 0)])
     return np.column_stack([np.tile(overall, (len(rows), 1)), rows])
+
+
+def _mixed(signs: np.ndarray) -> bool:
+    return abs(signs.mean()) < 0.8
 
 
 def _intercept(data: Correlations, signs: np.ndarray) -> Acquiescence | None:
