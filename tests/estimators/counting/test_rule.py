@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import ordim
-from ordim.estimators.counting.network import trained
+from ordim.estimators.counting.network import Scorer, trained
 from ordim.estimators.counting.rule import count_traits
 from ordim.estimators.counting.training.prior import FOLDS, folds
 from ordim.estimators.counting.training.summarize import read_keyed
@@ -103,9 +103,14 @@ def test_domains_and_facets_are_both_levels():
     assert (estimate.level_clusters == [np.arange(75) // 15, np.arange(75) // 5]).all()
 
 
-def test_a_general_factor_is_a_coarser_level():
-    design = PLAIN | {"n": 1500, "q": 20, "k0": 4, "correlation": 0.7}
-    assert 4 in counted(design).levels
+@pytest.mark.parametrize(
+    ("above", "r", "levels"), [(1, 0.7, (1, 6)), (2, 0.6, (2, 6)), (1, 0.3, (6,))]
+)
+def test_higher_order_factors_are_a_coarser_level(above, r, levels):
+    design = PLAIN | {"n": 1500, "q": 30, "k0": 6, "correlation": r, "higher_order": above}
+    estimate = counted(design)
+    assert estimate.levels == levels
+    assert np.array_equal(estimate.level_clusters[0], np.arange(30) * levels[0] // 30)
 
 
 def test_a_close_call_names_both_counts():
@@ -148,6 +153,12 @@ def test_any_small_table_gets_probabilities(seed):
     estimate = count_traits(Responses.from_codes(codes, int(categories)))
     assert estimate.dimension_probabilities.sum() == pytest.approx(1)
     assert estimate.n_dimensions == estimate.dimension_probabilities.argmax()
+
+
+def test_the_networks_scores_are_averaged_and_sharpened():
+    lines = [[(np.full((1, 1), slope), np.zeros(1))] for slope in (1.0, 3.0)]
+    low, high = Scorer(np.zeros(1), np.ones(1), lines).probabilities(np.array([[0.0], [1.0]]))
+    assert np.log(high / low) == pytest.approx(1.25 * 2)
 
 
 def test_a_real_sample_is_scored_by_its_own_folds_networks():
@@ -199,3 +210,4 @@ def test_questionnaires_that_training_never_saw(real_data, name, missing, expect
 def test_the_ipip_has_five_domains_and_finer_facets(real_data):
     estimate = count_traits(ordim.read_responses(real_data / "ipip300_complete.csv.gz"))
     assert estimate.n_dimensions == 5 and estimate.levels[-1] >= 15
+    assert np.bincount(estimate.level_clusters[-1], minlength=estimate.levels[-1]).min() >= 3

@@ -84,7 +84,9 @@ def test_respondents_have_their_styles():
     assert np.bincount(careless[changed].ravel()) / changed.sum() == pytest.approx(6, rel=ERROR)
     guessed = drawn(q=30, guessing=0.25).responses.codes
     assert np.mean(guessed[plain < 4] == 4) == pytest.approx(0.25, abs=ERROR / 2)
-    ends = [np.mean(c % 4 == 0, axis=1).std() for c in (plain, drawn(30, extreme=0.5).responses.codes)]
+    ends = [
+        np.mean(c % 4 == 0, axis=1).std() for c in (plain, drawn(30, extreme=0.5).responses.codes)
+    ]
     assert ends[1] > 1.3 * ends[0]
 
 

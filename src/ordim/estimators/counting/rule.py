@@ -6,17 +6,16 @@ from functools import reduce
 import numpy as np
 
 from ordim.estimators.counting import cautions
-from ordim.estimators.counting.evidence.candidates import Candidates, find_candidates, with_style
+from ordim.estimators.counting.evidence.candidates import find_candidates, with_style
 from ordim.estimators.counting.evidence.styles import Acquiescence, dominant_acquiescence
-from ordim.estimators.counting.network import COARSEST, COUNT, FINEST, familiar, trained
+from ordim.estimators.counting.levels import by_size, find_levels
+from ordim.estimators.counting.network import COUNT, familiar, trained
 from ordim.estimators.mcmc.chains import one_blas_thread
 from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses
 
 NOTABLE_SD = 0.25  # of acquiescence; most questionnaires have a little
 NOTABLE_SHARE = 0.01  # of straight-liners
-WELL_FORMED = 0.85  # the share of a finer level's factors that have three salient items
-LEAST_CLUSTER = 3  # items in each of its clusters
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,15 +65,15 @@ def count(responses: Responses, without_sample: str | None) -> Count:
     probabilities = np.bincount(found.counts, scores[:, COUNT])
     k = int(probabilities.argmax())
     # Tried only once the count is settled, as training did not propose it.
-    if k > 1 and (dominant := dominant_acquiescence(found.data)):
+    if k > 1 and (dominant := dominant_acquiescence(found.data, k)):
         found = reduce(with_style, dominant, found)
         scores = scorer.probabilities(found.inputs)
     chosen = int(np.argmax(scores[:, COUNT] * (found.counts == k)))
     view = found.views[chosen]
-    levels = _levels(found, scores, k, view)
+    levels = find_levels(found, scores, k, view)
     clusters = np.full((len(levels), responses.n_items), -1)
     for row, level in zip(clusters, levels, strict=True):
-        row[found.items] = _by_size(found.evidence[view].clusters[level])
+        row[found.items] = by_size(found.evidence[view].clusters[level])
 
     set_aside = found.set_aside if found.set_aside.mean() >= NOTABLE_SHARE else nobody
     style = found.styles[view]
@@ -96,28 +95,6 @@ def count(responses: Responses, without_sample: str | None) -> Count:
         warnings=tuple(warnings),
     )
     return Count(estimate, set_aside, _for_all_items(style, found.items, responses.n_items))
-
-
-def _levels(found: Candidates, scores: np.ndarray, k: int, view: int) -> tuple[int, ...]:
-    """The count, and a coarser or a finer one where such a level is more likely than not."""
-    if not k:
-        return ()
-    evidence = found.evidence[view]
-    formed = evidence.statistic("share with three salient")[:-1] >= WELL_FORMED
-    formed &= np.rint(np.expm1(evidence.statistic("least size")[:-1])) >= LEAST_CLUSTER
-    counts, levels = np.arange(len(formed)), {k}
-    for score, beyond in ((COARSEST, (counts > 0) & (counts < k)), (FINEST, counts > k)):
-        shares = np.bincount(found.counts, scores[:, score])
-        if np.sum(shares[:k] if score == COARSEST else shares[k + 1 :]) > 0.5:
-            usable = shares[: len(counts)] * (beyond & formed)
-            levels |= {int(usable.argmax())} if usable.any() else set()
-    return tuple(sorted(levels))
-
-
-def _by_size(clusters: np.ndarray) -> np.ndarray:
-    """Numbered from the largest, with ties in the order of their first items."""
-    _, first, labels, sizes = np.unique(clusters, True, True, True)
-    return np.argsort(np.lexsort((first, -sizes)))[labels]
 
 
 def _for_all_items(style: Acquiescence | None, items: np.ndarray, q: int) -> np.ndarray | None:

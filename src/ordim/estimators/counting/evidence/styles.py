@@ -13,6 +13,7 @@ LEAST_ITEMS = 8  # with fewer, one answer throughout is no surprise
 SAME, NEAR = 0.95, 0.7  # the share of a respondent's answers that follow a pattern
 LEAST_SD = 0.12  # of acquiescence, on the scale of a latent answer, to be worth trying
 EVEN = 0.88  # how alike in size a leftover dimension's loadings must be to suggest a style
+VERY_EVEN = 0.93  # and those of a direction that was sought for being even
 
 
 def straight_liners(responses: Responses) -> np.ndarray:
@@ -65,10 +66,16 @@ def acquiescence(data: Correlations, evidence: Evidence) -> list[Acquiescence]:
     return [style for signs in directions if (style := _intercept(data, signs))]
 
 
-def dominant_acquiescence(data: Correlations) -> list[Acquiescence]:
-    """In recoded data, one that is as strong as the traits is a principal axis and no leftover."""
-    axes = data.axes[:, : data.above_noise].T
-    directions = [signs for signs in np.sign(axes[evenness(axes) > EVEN]) if _mixed(signs)]
+def dominant_acquiescence(data: Correlations, k: int) -> list[Acquiescence]:
+    """In recoded data, one as strong as the k traits is no leftover, but lies among their axes."""
+    if data.above_noise <= k:
+        return []
+    axes = data.axes[:, : k + 1].T / np.linalg.norm(data.axes[:, : k + 1], axis=0)[:, None]
+    found = np.vstack([axes, axes[:-1] + axes[1:], axes[:-1] - axes[1:]])
+    for _ in range(3):  # toward the nearest direction whose loadings have one size
+        found = np.sign(found) @ axes.T @ axes
+    signs = np.sign(found * found[:, :1])[evenness(found) > VERY_EVEN]
+    directions = filter(_mixed, np.unique(signs, axis=0))
     return [style for signs in directions if (style := _intercept(data, signs))]
 
 
