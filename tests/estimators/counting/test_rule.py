@@ -122,8 +122,10 @@ def test_a_close_call_names_both_counts():
 
 
 def test_data_unlike_any_questionnaire_are_called_so():
+    codes = ordim.simulate(**THREE, seed=1).responses.codes
     ranks = np.random.default_rng(0).random((1000, 8)).argsort(axis=1)
-    assert warned(count_traits(Responses.from_codes(ranks, 8)), "unlike any")
+    for odd, words in ((np.repeat(codes[:, ::6], 5, axis=1), "scree"), (ranks, "ipsative")):
+        assert words in "".join(warned(count_traits(Responses.from_codes(odd, 8)), "unlike any"))
 
 
 @pytest.mark.parametrize("seed", range(6))

@@ -27,6 +27,16 @@ def unfamiliar(familiar: bool) -> list[str]:
     return [] if familiar else [message]
 
 
+def ipsative(data: Correlations) -> list[str]:
+    """Under any factor model, the total varies at least as much as the items' unique parts."""
+    message = (
+        "Every respondent's answers add up to much the same total, as ranks or forced choices do. "
+        "Such ipsative answers are unlike any that the count was trained on. Do not trust it."
+    )
+    margin = np.exp(-np.sqrt(50 / data.n))  # for sampling error
+    return [message] if data.matrix.sum() < margin * data.uniqueness.sum() / 2 else []
+
+
 def close_call(probabilities: np.ndarray) -> list[str]:
     first, second = np.argsort(-probabilities, kind="stable")[:2]
     message = (

@@ -78,14 +78,15 @@ def count(responses: Responses, without_sample: str | None) -> Count:
     set_aside = found.set_aside if found.set_aside.mean() >= NOTABLE_SHARE else nobody
     style = found.styles[view]
     style = style if style and k and style.sd > NOTABLE_SD else None
-    names = [responses.items[j] for j in found.items]
+    counted = responses.take(~found.set_aside, found.items)
     warnings = [
         *cautions.unfamiliar(familiar(found.inputs[chosen])),
+        *cautions.ipsative(found.data),
         *cautions.close_call(probabilities),
         *cautions.straight_lining(set_aside),
-        *cautions.careless(responses.take(~found.set_aside, found.items), found.data),
+        *cautions.careless(counted, found.data),
         *cautions.acquiescence(style),
-        *cautions.near_duplicates(found.data, found.evidence[view].clusters[k], names),
+        *cautions.near_duplicates(found.data, found.evidence[view].clusters[k], counted.items),
     ]
     estimate = Estimate(
         k,
