@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: quick paper tables test test-all lint benchmark install
+.PHONY: quick paper tables test test-all lint site benchmark install
 
 quick: .venv/.package  ## the whole workflow in small
 	$(BIN)/snakemake --configfile config/quick.yaml
@@ -28,6 +28,9 @@ lint: .venv/.checks
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint --configfile config/quick.yaml
 
+site: .venv/.checks  ## the manual, in site/docs/index.html
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . site
+
 benchmark: .venv/.package
 	$(BIN)/python -m benchmarks
 
@@ -49,5 +52,5 @@ pip = $(PIP) $(PINNED) -e $(1) || { echo "Trying the newest versions instead of 
 	@touch $@
 
 .venv/.checks: pyproject.toml constraints.txt | $(BIN)/python
-	$(call pip,".[test$(COMMA)lint]")
+	$(call pip,".[test$(COMMA)lint$(COMMA)docs]")
 	@touch $@ .venv/.package
