@@ -1,5 +1,6 @@
 """Sphinx's settings. Its source folder is the whole project, so that links work as they are."""
 
+import re
 from typing import Any
 
 import ordim
@@ -23,4 +24,5 @@ def _as_page(_: Any, name: str, source: list[str]) -> None:
     """The study's tables have no heading, and are reached by links and not from the contents."""
     if name.startswith("results/"):
         heading = "" if source[0].startswith("#") else f"# {name.rpartition('/')[2]}\n\n"
-        source[0] = f"---\norphan: true\n---\n{heading}{source[0]}"
+        text = re.sub(r"\[([^]]*)]\([^)]*/\)", r"\1", source[0])  # a site has no folders to list
+        source[0] = f"---\norphan: true\n---\n{heading}{text}"

@@ -16,7 +16,7 @@ class Estimate:
     unrotated. A rule that only chooses a dimension fills in `n_dimensions` alone.
 
     Attributes:
-        n_dimensions: k.
+        n_dimensions: The count, k.
         loadings: B, item × k.
         thresholds: γ, item × threshold, NaN past an item's last.
         scores: Z, respondent × k.
