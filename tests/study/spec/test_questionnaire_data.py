@@ -11,6 +11,7 @@ import pytest
 
 from ordim.model.simulation import simulate
 from ordim.posterior.key import read_key as read_key_for_fit
+from ordim.study.overview import problems
 from ordim.study.spec.questionnaire_data import draw_sample, fetch, find_data, fingerprint, read_key
 
 
@@ -117,3 +118,15 @@ def test_the_shipped_key_fits_the_real_answers(real_data):
     totals = answers.T.groupby(domains).sum().T
     closest = pd.DataFrame({d: answers.corrwith(totals[d]) for d in totals}).idxmax(axis=1)
     assert (closest == domains).mean() > 0.7  # a wrong key would give a fifth
+
+
+@pytest.mark.parametrize("unrelated", [False, True])
+def test_a_doubt_of_the_reader_is_a_doubt_of_the_study(project, unrelated):
+    answers = simulate(n=400, q=9, k0=1, seed=1, loadings=(0.8, 1.2)).responses.to_frame()
+    if unrelated:
+        answers["I9"] = np.random.default_rng(1).permutation(answers.I9)
+    answers.to_csv(project.folder / "answers.csv", index=False)
+    project.study.pop("grid")
+    project.study.update(kind="questionnaire", data="answers.csv", methods=["guess"])
+    project.run()
+    assert ["'I9'" in line for line in problems(project.plan())] == [True] * unrelated

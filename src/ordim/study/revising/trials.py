@@ -239,7 +239,7 @@ def _readers(files: dict[str, str], stored: list[Task]) -> Iterator[Trial]:
     specs += {str(spec): spec for spec in real if find_data(spec)}.values()
     for spec in specs:
         arguments = {"name": QUESTIONNAIRE, "spec": spec, "seed": 1}
-        yield Trial(QUESTIONNAIRE, f"reading {find_data(spec)}", "call", arguments)
+        yield Trial(QUESTIONNAIRE, f"reading {find_data(spec)}", "sample", arguments)
     made = {"checksum": "", "accepted": [2], "keyed": True, "stem": files["words.csv"][:-4]}
     forms = [made | {"seed": seed, "short": bool(seed)} for seed in range(6)]
     at_hand = (t for t in stored if t.generator == BENCHMARK and t.source and t.source["stem"])

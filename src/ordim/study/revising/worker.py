@@ -72,6 +72,11 @@ def call(name: str, **arguments: Any) -> Any:
     return plugins.load(name)(**arguments)
 
 
+def sample(name: str, **arguments: Any) -> Any:
+    """The reader's remarks go to the study's doubts, and to no row."""
+    return dataclasses.replace(call(name, **arguments), notes=(), warnings=())
+
+
 def estimate(name: str, data: Mapping[str, Any], **settings: Any) -> Any:
     return plugins.load(name)(_dataset(data).responses, **settings)
 

@@ -7,17 +7,27 @@ from itertools import groupby
 from ordim.study.run.planning import Plan
 from ordim.study.spec.config import is_real
 from ordim.study.spec.design import Entry
+from ordim.study.spec.questionnaire_data import Spec, draw_sample
 
 
 def doubts(plan: Plan, study: str) -> list[str]:
     spec = plan.config["studies"][study]
-    if is_real(spec) or plan.pending(study):
+    if plan.pending(study):
         return []
+    if is_real(spec):
+        return _about_reading(spec) if spec.get("kind") == "questionnaire" else []
     cells = [list(cell) for _, cell in groupby(plan.studies[study], lambda entry: entry.design)]
     found = [doubt for cell in cells for doubt in _about_data(plan, cell)]
     if spec.get("fixed_items"):
         found += [doubt for cell in cells for doubt in _about_items(plan, cell)]
     return [*dict.fromkeys(found), *_about_targets(plan, study, cells)]
+
+
+def _about_reading(spec: Spec) -> list[str]:
+    try:
+        return list(draw_sample(spec, seed=0).warnings)
+    except ValueError:  # the file is not here, or the failed fits say what is wrong with it
+        return []
 
 
 def _about_data(plan: Plan, cell: list[Entry]) -> Iterator[str]:
