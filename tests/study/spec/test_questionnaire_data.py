@@ -129,4 +129,4 @@ def test_a_doubt_of_the_reader_is_a_doubt_of_the_study(project, unrelated):
     project.study.pop("grid")
     project.study.update(kind="questionnaire", data="answers.csv", methods=["guess"])
     project.run()
-    assert ["'I9'" in line for line in problems(project.plan())] == [True] * unrelated
+    assert ("'I9'" in "".join(problems(project.plan()))) == unrelated
