@@ -8,9 +8,11 @@ import pytest
 from matplotlib.figure import Figure
 
 import ordim
+from ordim.estimators.counting import cautions
 from ordim.model.likelihood import category_probabilities
 from ordim.report.questionnaire.figures.levels import arrange_levels
 from ordim.report.questionnaire.folder import write_results
+from ordim.report.questionnaire.page import CLOSE_CALL
 from ordim.report.questionnaire.review import FIGURES
 from tests.posterior.examples import example_fit
 from tests.posterior.reference.cases import case
@@ -66,6 +68,10 @@ def test_levels_a_close_call_and_doubts_stand_at_the_top(tmp_path, hierarchy):
     assert "I &lt;like&gt; it" in page and "Show 95% intervals" in page
     wide, usual = pd.read_csv(tmp_path / "thresholds.csv"), hierarchy.threshold_table
     assert (wide["lower"] < usual["lower"]).all()
+
+
+def test_the_page_and_the_count_agree_on_a_close_call():
+    assert CLOSE_CALL == cautions.CLOSE_CALL
 
 
 def test_sound_answers_get_a_quiet_first_screen(tmp_path):

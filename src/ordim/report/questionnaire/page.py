@@ -8,7 +8,6 @@ import numpy as np
 from jinja2 import Environment
 from markupsafe import Markup
 
-from ordim.estimators.counting.cautions import CLOSE_CALL
 from ordim.posterior.checks import residuals
 from ordim.posterior.checks.indices import VARIANT
 from ordim.posterior.fit import Fit
@@ -23,6 +22,7 @@ from ordim.report.questionnaire.manuscript.document import Document
 from ordim.report.questionnaire.review import GUIDES, NAMED_ITEMS, Review
 from ordim.report.wording import counted, listed, number, percent
 
+CLOSE_CALL = 0.8  # as in the count's cautions, whose import would slow a saved fit's report
 LISTED = 10  # rows in the lists of the worst items and pairs
 
 
