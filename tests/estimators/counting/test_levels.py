@@ -1,6 +1,5 @@
 """Which of the levels that the networks propose are kept."""
 
-import numpy as np
 import pytest
 
 import ordim
