@@ -53,6 +53,11 @@ def test_sound_data_get_their_count_one_level_and_no_warning(design):
     [
         (BALANCED | {"acquiescence": 0.35}, "acquiescence"),
         (BALANCED | {"acquiescence": 0.45, "recoded": True}, "acquiescence"),
+        (
+            {"n": 800, "q": 12, "k0": 2, "loadings": (0.8, 1.3), "threshold_range": 1.5}
+            | {"reversed_items": 0.5, "acquiescence": 0.45},
+            "acquiescence",
+        ),
         (BALANCED | {"straight_liners": 0.1}, "straight-lining"),
         (BALANCED | {"straight_liners": 0.1, "recoded": True}, "straight-lining"),
         (THREE | {"careless": 0.15}, "at random"),

@@ -15,6 +15,7 @@ from ordim.model.estimate import Estimate
 from ordim.model.responses import Responses
 
 NOTABLE_SD = 0.25  # of acquiescence; most questionnaires have a little
+STYLE_COST = 10  # missing a style spoils the loadings, while a needless one only adds a dimension
 NOTABLE_SHARE = 0.01  # of straight-liners
 
 
@@ -68,7 +69,8 @@ def count(responses: Responses, without_sample: str | None) -> Count:
     if k > 1 and (dominant := dominant_acquiescence(found.data, k)):
         found = reduce(with_style, dominant, found)
         scores = scorer.probabilities(found.inputs)
-    chosen = int(np.argmax(scores[:, COUNT] * (found.counts == k)))
+    favoured = (found.views > 0) & (found.data.above_noise > k > 1)
+    chosen = int(np.argmax(scores[:, COUNT] * (found.counts == k) * STYLE_COST**favoured))
     view = found.views[chosen]
     levels = find_levels(found, scores, k, view)
     clusters = np.full((len(levels), responses.n_items), -1)
