@@ -73,7 +73,7 @@ class Column:
     def overflows(self) -> bool:
         return len(self.values) >= OVERFLOW
 
-    @property
+    @cached_property
     def is_worded(self) -> bool:
         words = sum(count for value, count in self.counts.items() if isinstance(value, Word))
         return 2 * words > self.counts.total()
@@ -221,9 +221,9 @@ class _Coder(dict[str, int]):
 
     def _cells(self) -> np.ndarray:
         later = [cell for block in self.blocks for cell in json.loads(block)]
-        distinct = list(self)
-        earlier = [distinct[code] for code in self.codes[: len(self.codes) - len(later)]]
-        return np.array([cell.strip() for cell in earlier + later], dtype=object)
+        codes = np.frombuffer(self.codes, dtype=np.uint8)[: len(self.codes) - len(later)]
+        earlier, rest = (np.array([c.strip() for c in each], object) for each in (self, later))
+        return np.concatenate([earlier[codes], rest])
 
     def __missing__(self, cell: str) -> int:
         return self.setdefault(cell, len(self)) if len(self) < OVERFLOW else OVERFLOW

@@ -13,7 +13,8 @@ import numpy as np
 
 from ordim.io.evidence.sample import correlations, positions, standardized
 from ordim.io.table import Column
-from ordim.io.values.cells import Value
+from ordim.io.values.cells import Value, in_order
+from ordim.model.responses import MAX_CATEGORIES
 
 BLOCK = 100  # neighbouring columns that are examined together
 PARTNERS = 5
@@ -62,6 +63,29 @@ def supported_order(columns: Sequence[Column], values: Sequence[Value]) -> list[
     return None if found is None else found.order
 
 
+def anchored_order(
+    columns: Sequence[Column], values: Sequence[Value], anchors: Sequence[Column]
+) -> list[Value] | None:
+    """The order by other items' numbers, for columns too few to show it among themselves."""
+    columns, size = columns[:BLOCK], len(values)
+    anchors = [column for column in anchors if not column.is_worded][:BLOCK]
+    if len(anchors) < 2 or not 3 <= size <= LONGEST:
+        return None
+    orders = [values] * len(columns) + [in_order(c.counts)[:MAX_CATEGORIES] for c in anchors]
+    codes, theirs = np.split(positions([*columns, *anchors], orders), [len(columns)], axis=1)
+    if len(codes) < LEAST_ROWS:
+        return None
+    z = standardized(_scored(theirs, np.arange(MAX_CATEGORIES)))
+    traits = standardized(z @ np.linalg.eigh(z.T @ z)[1][:, -2:])
+    roots = np.sqrt([np.sum(codes == k) + 1 for k in range(size)])
+    # Each column has its own weights, as it may be reverse-keyed or ask about another trait.
+    table = np.einsum("njk,nt->kjt", _indicators(codes, size), traits).reshape(size, -1)
+    axes, sizes, _ = np.linalg.svd(table / roots[:, None] * np.sqrt(len(columns)), False)
+    if sizes[0] ** 2 < CLEAR / 2 + (np.sqrt(size) + np.sqrt(table.shape[1])) ** 2:
+        return None
+    return [values[i] for i in np.argsort(axes[:, 0] / roots)]
+
+
 def better_order(columns: Sequence[Column], values: Sequence[Value]) -> list[Value] | None:
     """The supported order, if the answers clearly contradict the order of `values`."""
     found = _shared_order(columns, values)
@@ -69,7 +93,7 @@ def better_order(columns: Sequence[Column], values: Sequence[Value]) -> list[Val
         return None
     # A labelled code at one end is so often no answer that it takes less.
     suspect = any(end in columns[0].labels for end in moved_ends(values, found.order))
-    gain, least, share = (1.02, 10, 0.01) if suspect else (1.08, 20, 0.02)
+    gain, least, share = (1.02, 10, 0.01) if suspect else (1.08, max(20, 4 * len(values)), 0.02)
     clear = found.profile.disorder > max(least, share * found.profile.spread)
     return found.order if clear and found.gain >= gain else None
 

@@ -1,5 +1,6 @@
 """Files that hold columns with types and labels: SPSS, Stata, Parquet and R."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -62,11 +63,16 @@ def r_frame(file: File, name: str | None, table: Table) -> pd.DataFrame:
             file.read().getvalue(), extension=".rda" if is_workspace else ".rds"
         )
         convert = rdata.conversion.SimpleConverter(default_encoding="utf-8").convert
-        stored = convert(parsed)
-        objects = (stored or {}) if is_workspace else {file.path.stem: stored}
         node: Any = parsed.object
-        for frame in objects.values():
-            raw, node = node.value if is_workspace else (node, None)
+        stored = {} if is_workspace else {file.path.stem: node}
+        while is_workspace and node.tag is not None:
+            stored[convert(node.tag)], node = node.value
+        objects = {}
+        for key, raw in stored.items():
+            # A workspace also holds functions and models, which need not be readable.
+            with suppress(*[Exception] * (len(stored) > 1)):
+                objects[key] = convert(raw)
+            frame = objects.get(key)
             if isinstance(frame, pd.DataFrame):
                 frame.attrs = {
                     str(heading): _haven(rdata.conversion.convert_attrs(column, convert))

@@ -10,7 +10,14 @@ from ordim.io.items.verdicts import ColumnVerdict
 from ordim.io.options import listing, option
 from ordim.io.table import Column
 from ordim.io.values.cells import Value, Word, in_order, label, parse
-from ordim.io.values.words import is_blank, is_non_answer, is_symbol, known_order, may_be_no_answer
+from ordim.io.values.words import (
+    beyond_poles,
+    is_blank,
+    is_non_answer,
+    is_symbol,
+    known_order,
+    may_be_no_answer,
+)
 
 _NUMBERED = re.compile(r"(\d\d?) (\D+)|(\D+) (\d\d?)")
 
@@ -25,6 +32,10 @@ def answers_only(column: Column, missing: Sequence[Value], scales: GivenScales) 
         *marks[: len(marks) == 1 or (not column.is_worded) * len(marks)],
         *_beyond_scale(column),
     }
+    # "Does not apply" is an answer where the others are "Applies a little" and so on.
+    words = [column.labels.get(value, value) for value in column.counts if not is_blank(value)]
+    if any(map(is_non_answer, words)) and len(words) > 2 and known_order(words):
+        listed |= set(filter(is_non_answer, words))
     unwanted = set()
     for value in [*column.counts, *column.order, *column.labels]:
         meanings = {value, column.labels.get(value, value)}
@@ -78,7 +89,9 @@ def _numbered(column: Column, listed: set[Value]) -> Column:
 
 def _beyond_scale(column: Column) -> list[Value]:
     """Codes at either end, labelled as "No opinion" is. In the middle, that is an answer."""
-    unsure = [code for code, text in column.labels.items() if may_be_no_answer(text)]
+    texts = [column.labels[code] for code in in_order(column.labels)]
+    beyond = beyond_poles(texts) if len(texts) > 5 else []
+    unsure = [c for c, text in column.labels.items() if may_be_no_answer(text) or text in beyond]
     rest = [
         v for v in {*column.counts, *column.labels} if not isinstance(v, Word) and v not in unsure
     ]

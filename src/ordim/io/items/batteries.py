@@ -75,9 +75,9 @@ def stem(name: str) -> str | None:
 
 
 def family(name: str) -> str | None:
-    """The series that a name belongs to. Q21SEX is not of the series Q1, Q2, Q3r."""
+    """The series that a name belongs to. Q21SEX is not of the series Q1, Q2r, Q3_rev."""
     series = stem(name)
-    word = re.search(r"\d[\W_]?([^\W\d_]{3,})$", name)
+    word = re.search(r"\d[\W_]?(?!rev|rec|inv)([^\W\d_]{3,})$", name, re.IGNORECASE)
     return None if series is None else f"{series}#{word[1].lower() if word else ''}"
 
 

@@ -36,10 +36,11 @@ def judge(table: Table, items: Any, declared: Declared) -> Verdicts:
     found = pick(ordinal, declared.scales) if picking else _as_given(ordinal, declared, verdicts)
     found.left_out |= {answers[c]: CONSTANT for c in continuous if not answers[c].edges}
     unknown = by_scale([c for c, why in found.left_out.items() if why == UNKNOWN_WORDS])
+    kept = [column for column in ordinal if column not in found.left_out]
     suggested = {
         column: order
         for group in unknown
-        for order, _, supported in [suggested_order(group)]
+        for order, _, supported in [suggested_order(group, kept)]
         if supported
         for column in group
     }
@@ -169,7 +170,8 @@ def _describe_columns(verdicts: Verdicts, found: Picking, picking: bool, sure: l
             f"sliders, add {option('continuous', sliders)}."
         )
     for group in by_scale([c.answers for c in doubted if c.reason == UNKNOWN_WORDS]):
-        verdicts.warnings.append(f"Left out, though they could be items. {ordering_advice(group)}")
+        advice = ordering_advice(group, [item.answers for item in verdicts.items])
+        verdicts.warnings.append(f"Left out, though they could be items. {advice}")
     for reason in dict.fromkeys(found.odd.values()):
         names = [column.name for column, why in found.odd.items() if why == reason]
         verdicts.warnings.append(
@@ -238,7 +240,7 @@ def _with_reasons(columns: Sequence[ColumnVerdict]) -> str:
 
 
 def _require_items(verdicts: Verdicts) -> None:
-    n_items = len(verdicts.items)
+    n_items, n_columns = len(verdicts.items), len(verdicts.columns)
     if n_items < 2:
         left_out = [column for column in verdicts.columns if column.role is Role.LEFT_OUT]
         sliders = any(c.reason in (CONTINUOUS, MANY_VALUES, SLIDER) for c in left_out)
@@ -248,7 +250,8 @@ def _require_items(verdicts: Verdicts) -> None:
             + "Give the raw answers, with a row for each respondent and a column for each item, "
             f"and name the items with {option('items')} if need be."
             + (f" Name sliders with {option('continuous')}." if sliders else "")
-            + (f" For long format, use {option('long')}." if len(verdicts.columns) < 8 else "")
+            + (f" For long format, use {option('long')}." if 2 < n_columns < 8 else "")
+            + (" Fixed-width columns, with no separator, must be saved as CSV." * (n_columns < 3))
         )
     if n_items > MAX_ITEMS:
         raise ValueError(

@@ -24,7 +24,7 @@ from ordim.io.items.batteries import (
     unnumbered,
 )
 from ordim.io.items.kinds import MANY_VALUES, kind_by_name, kind_by_values
-from ordim.io.items.relations import TICK_BOX, UNRELATED, Relations
+from ordim.io.items.relations import ALONE, TICK_BOX, UNNUMBERED, UNRELATED, Relations
 from ordim.io.options import listing
 from ordim.io.table import Column
 from ordim.io.values.cells import Value, Word, in_order
@@ -33,7 +33,6 @@ from ordim.io.values.words import known_order, likely_order
 MOST_EXAMINED = 1500  # columns, as the work grows with their square
 OFF_SCALE, NOT_GIVEN = "not on the items' scale", "not on the scale given"
 UNKNOWN_WORDS, SLIDER = "words in an unknown order", "a slider, perhaps"
-ALONE = "unrelated to every other item"
 
 
 @dataclass
@@ -85,7 +84,7 @@ def _pick(columns: Sequence[Column], scales: GivenScales) -> Picking:
         _revise(Relations(ordinal, values, kept), on_scale, scales, picking)
     items = [column for column in columns if column not in picking.left_out]
     for column in unnumbered(items):
-        picking.odd.setdefault(column, "not numbered like the rest")
+        picking.odd.setdefault(column, UNNUMBERED)
     return picking
 
 
@@ -130,10 +129,8 @@ def _revise(
             if fault := relations.fault(j):
                 picking.left_out[column] = fault
                 picking.doubted.add(column)
-            elif relations.is_unrelated(j):
-                picking.odd[column] = ALONE
-            elif relations.is_stray(j):
-                picking.odd[column] = "binary, and not side by side"
+            elif oddity := relations.oddity(j):
+                picking.odd[column] = oddity
         elif reason != TICK_BOX and len(relations.scales[j]) <= LONGEST_USUAL_SCALE:
             by_name = reason not in (OFF_SCALE, NOT_GIVEN)
             is_item, could_be = (_despite_name if by_name else _despite_scale)(relations, j)
@@ -159,7 +156,7 @@ def _despite_name(relations: Relations, j: int) -> tuple[bool, bool]:
     related = on_scale and (same or size > 2) and relations.is_related(j)
     # Background questions come before a test or after it, and not among its items.
     inside = relations.core[0] < j < relations.core[-1] and not relations.names_tell
-    related |= same and inside
+    related |= same and (inside or (not relations.names_tell and relations.shares(j)))
     could_be = related or (same and not (relations.names_tell and relations.is_weak(j)))
     return related and (same or not relations.names_tell), could_be
 
@@ -168,11 +165,13 @@ def _despite_scale(relations: Relations, j: int) -> tuple[bool, bool]:
     """Whether a column on a scale of its own is an item, and whether it could be."""
     kin, size = relations.kin(j), len(relations.scales[j])
     numbered = relations.families[j] is not None
+    as_long = size == len(relations.usual_scale) and not relations.columns[j].is_worded
+    if as_long and size > 2 and not relations.names_tell:  # Qualtrics may have renumbered it
+        return relations.shares(j) or relations.is_related(j) or relations.is_coherent(j), True
     if len(kin) >= BATTERY and (numbered or size > 2):
         coherent = relations.is_coherent(j)
         could_be = coherent or numbered or not relations.has_power
         return coherent and not relations.is_weak(j), could_be
-    as_long = size == len(relations.usual_scale) and not relations.columns[j].is_worded
     if relations.is_named_like_items(j):
         return (as_long and not relations.is_weak(j)) or relations.is_related(j), True
     if size == 2 and not as_long:

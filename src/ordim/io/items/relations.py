@@ -5,7 +5,7 @@ show that a column is, or is not, one of them.
 """
 
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property
@@ -21,6 +21,7 @@ CLOSE = 0.3  # the usual correlation with the closest item, for its lack to tell
 ATTENTION_CHECK = "nearly all gave one answer, as in an attention check"
 _CHECK = re.compile(r"attention.?check|attn|catch|bogus|^imc|please (select|choose)", re.IGNORECASE)
 UNRELATED, TICK_BOX = "unrelated to the items", "a tick box"
+ALONE, UNNUMBERED = "unrelated to every other item", "not numbered like the rest"
 
 
 @dataclass
@@ -45,10 +46,7 @@ class Relations:
         # The items' main scale is the commonest, unless its columns have nothing in common.
         self.core = max(
             ([j for j in group if self.kept[j]] for group in groups),
-            key=lambda kept: (
-                len(kept) >= BATTERY and np.median(links[np.ix_(kept, kept)].max(axis=1)) > 0,
-                len(kept),
-            ),
+            key=lambda kept: (len(kept) >= BATTERY and self._surplus(kept, kept) > 3, len(kept)),
         )
         self.usual_scale = Counter(self.scales[j] for j in self.core).most_common(1)[0][0]
         self.modal = np.array([max(c.counts.values()) / c.counts.total() for c in self.columns])
@@ -74,6 +72,16 @@ class Relations:
                 r[block] = np.maximum(r[block], 0)
         self.r = np.abs(r)
         return self.r * (self.r > noise)
+
+    def _surplus(self, some: list[int], others: list[int]) -> float:
+        """By how many standard errors their correlations, taken together, exceed chance.
+
+        Unlike a single link, this shows among weak items in a small sample.
+        """
+        block = np.ix_(some, others)
+        counted = (self.n[block] >= LEAST_PAIRS) & np.not_equal(*block) & ~self.copies[block]
+        excess = np.sum((self.n[block] * self.r[block] ** 2 - 1) * counted)
+        return float(excess / np.sqrt(max(counted.sum(), 1) * (4 if some == others else 2)))
 
     def _anchor(self, links: np.ndarray) -> None:
         self.typical = float(np.median(links[np.ix_(self.core, self.core)].max(axis=1)))
@@ -126,6 +134,53 @@ class Relations:
         enough = self.has_power and self.n[j, self.core].max() >= 2 * LEAST_PAIRS
         return bool(enough and self.link[j] < 0.4 * self.typical > 0.6 * self.closest[j])
 
+    def shares(self, j: int) -> bool:
+        """Whether it has anything in common with the items."""
+        return bool(self.link[j]) or self._surplus([j], self.core) > 2.5
+
+    def is_faint(self, j: int) -> bool:
+        """Whether it is weak, or shares nothing with items that do go together."""
+        return self.is_weak(j) or (self._items_cohere and not self.shares(j))
+
+    @cached_property
+    def _items_cohere(self) -> bool:
+        return len(self.values) >= 2 * LEAST_PAIRS and self._surplus(self.core, self.core) > 3
+
+    def is_loner(self, j: int) -> bool:
+        """Whether it is numbered, but in no series on one scale, as the items are."""
+        if self.families[j] is None or not self.names_tell:
+            return False
+        series, own = self._series[self.families[j]], self.scales[j]
+        usual = self._on_usual_scale[self.families[j]]
+        # Background questions come before the items or after them, and not among them.
+        if self._is_in_items_series(j) and (
+            usual[0] <= j <= usual[-1] or len(self.usual_scale ^ own) < 2
+        ):
+            return False
+        fellows = max(series[own], len(usual) * (j in usual))
+        return fellows < BATTERY and (fellows == 1 or 2 * fellows <= series.total())
+
+    def _is_in_items_series(self, j: int) -> bool:
+        name = self.families[j]
+        least = min(BATTERY, max(2, self._series[name].total() // 2 + 1))
+        return name is not None and len(self._on_usual_scale[name]) >= least
+
+    @cached_property
+    def _series(self) -> dict[str | None, Counter[frozenset]]:
+        """The scales in each series of names."""
+        found: dict[str | None, Counter[frozenset]] = defaultdict(Counter)
+        for name, scale in zip(self.families, self.scales, strict=True):
+            found[name][scale] += 1
+        return found
+
+    @cached_property
+    def _on_usual_scale(self) -> dict[str | None, list[int]]:
+        found = defaultdict(list)
+        for j, name in enumerate(self.families):
+            if not self.is_cut_short(j):
+                found[name].append(j)
+        return found
+
     def is_unrelated(self, j: int) -> bool:
         """Where the items themselves hardly relate, as in some tests, that says little."""
         alone = not self.link[j] and self.r[j].max() < 0.4 * self.typical
@@ -147,9 +202,11 @@ class Relations:
     def is_cut_short(self, j: int) -> bool:
         """Whether its answers stop short of the items' scale, with many at the last of them."""
         column, own = self.columns[j], self.scales[j]
-        if j not in self.core or column.is_worded or own == self.usual_scale:
+        if column.is_worded or not own < self.usual_scale:
             return j not in self.core
         ends = [end(own) for end in (min, max) if end(own) != end(self.usual_scale)]
+        if min(own) > 1 and max(own) == max(self.usual_scale):
+            return False  # no scale starts at 2: it is a skewed item
         return any(column.counts[end] > max(10, 0.1 * column.counts.total()) for end in ends)
 
     def is_tick_box(self, j: int) -> bool:
@@ -158,7 +215,7 @@ class Relations:
         if len(self.scales[j]) > 2 or j in self.core or len(kin) < BATTERY or self.is_coherent(j):
             return False
         named = self.families[j] is not None and not self.is_named_like_items(j)
-        return (named or self.typical > CLOSE) and 2 * sum(map(self.is_weak, kin)) > len(kin)
+        return (named or self.typical > CLOSE) and 2 * sum(map(self.is_faint, kin)) > len(kin)
 
     def is_stray(self, j: int) -> bool:
         """Whether it is one of some unnumbered yes-or-no questions, around a longer scale."""
@@ -172,6 +229,13 @@ class Relations:
             return TICK_BOX
         if self.is_attention_check(j):
             return ATTENTION_CHECK
+        if self.is_loner(j):
+            # Its name and its scale each speak against it, and both together unless it is close.
+            short, named = self.is_cut_short(j), self._is_in_items_series(j)
+            if short and not named and self._items_cohere and not self.is_related(j):
+                return UNRELATED
+            if self.is_faint(j):
+                return UNRELATED
         if not self.is_weak(j):
             return None
         # With nothing in its name against it, a weak item must not pass for another variable.
@@ -179,9 +243,24 @@ class Relations:
         short = self.is_cut_short(j) and (j in self.core or not self.is_coherent(j))
         return UNRELATED if self.has_odd_name(j) or (clear and short) else None
 
+    def oddity(self, j: int) -> str | None:
+        """What speaks against a column that stays among the items."""
+        if self.is_unrelated(j):
+            return ALONE
+        if self.is_stray(j):
+            return "binary, and not side by side"
+        if not self.is_loner(j):
+            return None
+        if self.is_cut_short(j):
+            return "on another scale than the rest"
+        among = [k for k in self.core if self._is_in_items_series(k)] or [j]
+        return None if among[0] < j < among[-1] and self.is_related(j) else UNNUMBERED
+
     def has_odd_name(self, j: int) -> bool:
         """Whether the items are numbered in series, and it is in no series of items."""
         kin = [k for k in self.kin(j) if k != j]
+        if self.families[j] and len(self._on_usual_scale[self.families[j]]) >= BATTERY:
+            return False
         if not self.has_power:
             return self.names_tell and not (self.is_named_like_items(j) or self.is_coherent(j))
         if self.families[j] is not None and kin and 2 * sum(map(self.is_weak, kin)) <= len(kin):

@@ -179,12 +179,12 @@ def _labelled(table: Table, rows: np.ndarray) -> dict[int, bool]:
     """Whether each row has a caption where others have an ID or a number. Absent if none tells."""
     found: dict[int, bool] = {}
     for column in dict.fromkeys([*table.columns[:3], table.columns[-1]]):
-        n = len(column.codes)
+        n, cells = len(column.codes), column.cells()
         is_id = column.overflows or len(column.counts) > 0.8 * column.counts.total() > n / 2
-        body = column.take(np.arange(n)[:: n // 200 + 1]).cells()
+        body = cells[:: n // 200 + 1]
         form, times = Counter(map(_form, body)).most_common(1)[0]
         regular = "9" in form and times > 0.8 * len(body)  # unlike people's names
-        for row, cell in zip(rows.tolist(), column.take(rows).cells(), strict=True):
+        for row, cell in zip(rows.tolist(), cells[rows], strict=True):
             value = parse(cell)
             if not isinstance(value, Word):
                 caption = value is None and is_id and regular and column is table.columns[0]

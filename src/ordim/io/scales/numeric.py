@@ -201,6 +201,6 @@ def _doubtful_ends(scale: Sequence[int], counts: Counter[int]) -> dict[int, str]
             doubts[end] = "is the only negative one"
         elif counts[end] and not counts[neighbour]:
             doubts[end] = f"stands apart, as nobody chose {neighbour}"
-        elif 0 < counts[end] < rare * counts[neighbour]:
+        elif 0 < counts[end] < rare * counts[neighbour] and end != 1:
             doubts[end] = f"is rare ({counts[end]:,} against {counts[neighbour]:,} for {neighbour})"
     return doubts

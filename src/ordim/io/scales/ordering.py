@@ -31,12 +31,14 @@ def order_doubts(scales: Mapping[Column, Sequence[Value]], given: set[Column]) -
         if order:
             doubts.append(_wrong_order(columns, scale, order, len(columns) == len(scales)))
         elif odd:
+            own = better_order(odd, scale)  # as where one battery alone was renumbered
+            shared = _supported(odd, own) if own and not unordered(odd, [own] * len(odd)) else ""
             doubts.append(
                 f"The categories of {listing([column.name for column in odd])} seem to be out of "
-                "order: a higher code does not go with higher answers to related items. If they "
-                "are multiple-choice options, score them as 0 and 1 first. If they are nominal, "
-                f"leave them out of {option('items')}. {_ONE_BY_ONE}, or confirm this one with "
-                f"{option('categories', [label(value) for value in scale])}."
+                "order: a higher code does not go with higher answers to related items. "
+                f"{shared}If they are multiple-choice options, score them as 0 and 1 first. If "
+                f"they are nominal, leave them out of {option('items')}. {_ONE_BY_ONE}, or "
+                f"confirm the present one with {option('categories', list(map(label, scale)))}."
             )
         elif columns[0] not in given:
             doubts += _odd_labels(columns, scale)
@@ -46,18 +48,27 @@ def order_doubts(scales: Mapping[Column, Sequence[Value]], given: set[Column]) -
 def _wrong_order(
     columns: list[Column], scale: Sequence[Value], order: list[Value], is_all: bool
 ) -> str:
-    labels = columns[0].labels
-    shown = " < ".join(f"{v} ({labels[v]})" if v in labels else str(v) for v in order)
     ends = moved_ends(scale, order)
-    fix = f"If that is right, add {option('categories', [label(value) for value in order])}"
+    fix = f"To use that order, add {option('categories', [label(value) for value in order])}"
     if not is_all:
         fix += f" and name all items with {option('items')}"
+    fixes = [fix]
     if ends:
-        fix = f"If {ends[-1]} means no answer, add {option('missing', [label(ends[-1])])}. {fix}"
+        # A label that is on the scale would have been put in its place, so this one is likely off.
+        fixes.insert(
+            ends[-1] not in columns[0].labels,
+            f"If {ends[-1]} means no answer, add only {option('missing', [label(ends[-1])])}",
+        )
     return (
         f"The categories of {listing([column.name for column in columns], 3)} seem to be out of "
-        f"order. The answers support {shown}, or its reverse. {fix}."
+        f"order. {_supported(columns, order)}{'. '.join(fixes)}."
     )
+
+
+def _supported(columns: list[Column], order: list[Value]) -> str:
+    labels = columns[0].labels
+    shown = " < ".join(f"{v} ({labels[v]})" if v in labels else str(v) for v in order)
+    return f"The answers support {shown}, or its reverse. "
 
 
 def _odd_labels(columns: list[Column], scale: Sequence[Value]) -> list[str]:

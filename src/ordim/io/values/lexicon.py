@@ -10,7 +10,7 @@ ADVERBS = (
     "slightly|a little|a little bit|a bit|mildly|minimally < somewhat|partly|partially|tend to"
     "|rather|kind of|sort of|probably < moderately|mostly|fairly|quite|quite a bit|generally < "
     "< strongly|str|very|definitely|really|much|a lot|highly|certainly < very strongly|very much"
-    "|completely|totally|extremely|entirely|fully|absolutely|exactly|perfectly",
+    "|completely|totally|extremely|entirely|fully|absolutely|exactly|perfectly|a great deal",
     # Spanish, Portuguese, French, Italian
     "un poco|ligeramente|levemente < algo|parcialmente|más bien|en parte < moderadamente < "
     "< muy|bastante|fuertemente < totalmente|completamente|extremadamente|absolutamente",
@@ -20,16 +20,25 @@ ADVERBS = (
     "un po|leggermente < parzialmente|in parte|piuttosto < abbastanza < < molto"
     "< del tutto|pienamente|assolutamente|estremamente|decisamente",
     # German, Dutch, Swedish, Danish and Norwegian
-    "etwas|ein wenig < eher|teilweise < ziemlich|überwiegend|weitgehend < < sehr|stark"
+    "etwas|ein wenig < eher|teilweise < ziemlich|überwiegend|weitgehend < < sehr|stark|starke"
     "< voll|voll und ganz|völlig|vollkommen|vollständig|ganz|äußerst|absolut|komplett|genau",
     "een beetje|enigszins < eerder|gedeeltelijk|deels < tamelijk|redelijk < < zeer|sterk|erg"
     "< helemaal|volledig|geheel|volkomen",
-    "litt|lidt < delvis|delvist|ganska|ganske < < < mycket|meget|svært|starkt < helt",
+    "litt|lidt < delvis|delvist|ganska|ganske < till stor del < < mycket|meget|svært|starkt < helt",
     # Polish, Russian, Turkish
     "trochę < raczej|częściowo < < < bardzo|zdecydowanie < całkowicie|zupełnie|w pełni",
     "немного < скорее|частично|отчасти < в основном < < очень|категорически"
     "< полностью|совершенно|абсолютно|совсем|крайне",
-    "biraz < kısmen|pek < oldukça < < çok < kesinlikle|tamamen|hiç",
+    "biraz|az < kısmen|pek < oldukça|orta düzeyde|orta derecede < < çok < kesinlikle|tamamen|hiç",
+    # Czech, Finnish, Greek, Romanian, Ukrainian, Persian, Vietnamese, Thai
+    "< spíše|částečně < < < rozhodně < zcela|naprosto",
+    "hieman < jokseenkin|osittain < melko < < erittäin < täysin",
+    "λίγο < μάλλον|εν μέρει < < < πολύ < απόλυτα|απολύτως|πλήρως",
+    "< parțial < < < puternic < total",
+    "< скоріше|частково < < < дуже < повністю|цілком",
+    "< تا حدی < < < < کاملا",
+    "hơi < một phần < khá < < rất < hoàn toàn",
+    "< ค่อนข้าง < < < < อย่างยิ่ง",
     # Chinese, Japanese, Korean
     "有点|有點|稍微|略微 < 比较|比較|较|較|有些|部分 < 基本 < < 很|十分 < 非常"
     "|完全|极其|極其|极|極|强烈",
@@ -49,7 +58,7 @@ DENIALS = (
 )
 NEGATIONS = (
     "not|do not|does not|don't|doesn't|un|dis|in|im|ir|non|no|não|pas|nicht|niet|on|inte|ikke|nie"
-    "|не|不|غير|لا|अ|tidak|불"
+    "|не|不|غير|لا|अ|tidak|불|değil|ne|không|ไม่"
 )
 # A negative and its positive, whose phrases we know without a second one to compare.
 OPPOSITES = (
@@ -69,7 +78,8 @@ OPPOSITES = (
     "|あてはまらない<あてはまる|同意しない<同意する|反対<賛成|不満<満足"
     "|그렇지 않다<그렇다|아니다<그렇다"
     "|동의하지 않는다<동의한다|동의하지 않음<동의함|أعارض<أوافق|معارض<موافق|असहमत<सहमत"
-    "|tidak setuju<setuju"
+    "|tidak setuju<setuju|eri mieltä<samaa mieltä|διαφωνώ<συμφωνώ|dezacord<acord|مخالفم<موافقم"
+    "|does not apply<applies"
 )
 # Words that add nothing to a phrase.
 FILLERS = "i|am|estoy|estou|je|suis|sono|ich|mee|się|я"
@@ -81,6 +91,8 @@ MIDDLE = (
     r"|hverken|niet .* niet |trudno powiedziec|неитральн|ни .* ни |затрудняюсь|kararsiz|一般|中立"
     r"|sans (opinion|avis)|nie mam zdania|normal$|so so$|mais ou menos|ne .* ne "
     r"|不确定|不確定|普通|既不|とちらとも|とちらても|보통|중립|محايد|तटसथ|netral|ragu"
+    r"|agree n?or disagree|(do not|don t) agree n?or |nao estou decidid|fikrim yok"
+    r"|不一定|[没沒]意[见見]|说不清|ei samaa eika|ουτε |nici .* nici |binh thuong|trung lap"
 )
 
 SCALES = (
@@ -104,9 +116,9 @@ SCALES = (
     "|hardly at all|very slightly < not very|not much|not really|not too|not so"
     "< a little|a little bit|slightly|a bit|mildly|just a little|only a little"
     "|little|a small amount"
-    "< somewhat|some < moderately|a moderate amount|fairly|a fair amount"
+    "< somewhat|some < moderately|moderately so|a moderate amount|fairly|a fair amount"
     "< quite a bit|quite a lot|considerably|quite|pretty much|mostly < a lot"
-    "|very|much|severely < very much|a great deal"
+    "|very|much|severely < very much|very much so|a great deal"
     "< extremely|completely|an extreme amount",
     "not at all < to a very small extent < to a small extent|to a little extent < to some extent"
     "< to a moderate extent < to a large extent|to a great extent"
@@ -131,20 +143,34 @@ SCALES = (
     "very low < low < medium|moderate|average < high < very high",
     "much worse < worse < somewhat worse|slightly worse|a little worse < the same|about the same"
     "|no change < somewhat better|slightly better|a little better < better < much better",
-    "never true < rarely true < not true < somewhat true|sometimes true"
-    "< certainly true|very true|often true < very often true < always true",
+    "never true < almost never true < rarely true|usually not true < not true"
+    "< somewhat true|sometimes true|occasionally true"
+    "< certainly true|very true|often true|usually true < very often true|almost always true"
+    "< always true",
     "not at all true < hardly true|barely true < moderately true < exactly true",
     "definitely not|definitely no < probably not|probably no < possibly|maybe|might or might not"
     "< probably|probably yes < very probably < definitely|definitely yes",
     "sd < d < n|u < a < sa",
+    "sts < ts < ks < n|r|rr < s < ss",  # the same in Indonesian
+    "no difficulty < some difficulty < a lot of difficulty < cannot do at all|unable to do",
+    "not at all < no more than usual < rather more than usual < much more than usual",
+    "did not apply to me at all < applied to me to some degree or some of the time"
+    "< applied to me to a considerable degree or a good part of time"
+    "|applied to me to a considerable degree or a good part of the time"
+    "< applied to me very much or most of the time",
+    "yes limited a lot < yes limited a little < no not limited at all",
+    "zdecydowanie nie < nie < raczej nie < trudno powiedzieć|ani tak ani nie < raczej tak < tak"
+    "< zdecydowanie tak",
+    "нет < скорее нет < затрудняюсь ответить < скорее да < да",
     "no|n|non|não|nein|nee|nej|nei|nie|нет|hayır|否|いいえ|아니오|아니요|لا|नहीं|tidak"
     "< maybe|sometimes|more or less < yes|y|sí|sim|oui|ja|tak|да|evet|是|はい|예|네|نعم|हाँ|ya",
     "incorrect|wrong < correct|right",
     # Spanish and Portuguese, French, Italian
     "nunca < casi nunca|quase nunca < rara vez|raramente|raras veces|pocas veces|poucas vezes"
     "< ocasionalmente|de vez en cuando < a veces|algunas veces|às vezes|algumas vezes|por vezes"
-    "< a menudo|frecuentemente|con frecuencia|muchas veces|bastantes veces|frequentemente"
-    "|muitas vezes < muy a menudo|muy frecuentemente|muito frequentemente"
+    "< a menudo|frecuentemente|con frecuencia|con bastante frecuencia|muchas veces"
+    "|bastantes veces|frequentemente|muitas vezes"
+    "< muy a menudo|muy frecuentemente|muito frequentemente"
     "< casi siempre|quase sempre < siempre|sempre",
     "nada < muy poco|muito pouco < poco|un poco|pouco|um pouco < algo < moderadamente|regular"
     "|mais ou menos < bastante < mucho|muito|muy < muchísimo|extremadamente"
@@ -220,5 +246,6 @@ NON_ANSWERS = (
     "|vet inte|vet ikke|ved ikke|nie wiem|nie dotyczy|не знаю|нет ответа|отказ от ответа"
     "|bilmiyorum|不知道|不适用|拒绝回答|わからない|分からない|無回答|모름|모르겠다|무응답|لا أعرف"
     "|en osaa sanoa|kan ikke svare|nevím|nem tudom|δεν ξέρω|nu știu|pas concerné|sin respuesta"
-    "|पता नहीं|tidak tahu"
+    "|पता नहीं|tidak tahu|não sei responder|não sei opinar|não respondeu|je ne sais pas"
+    "|no lo sé|nicht beurteilbar|odmowa odpowiedzi|tidak berlaku|không biết|不清楚|該当しない"
 )

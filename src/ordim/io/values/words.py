@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from functools import cache, lru_cache
 from itertools import combinations
 
@@ -79,6 +79,17 @@ def off_scale(values: Collection[Value]) -> list[Value]:
     return [value for value in values if ranks and value not in ranks]
 
 
+def beyond_poles(labels: Sequence[Value]) -> list[Value]:
+    """The first or last label, if the others are a whole scale with two matching poles."""
+    for end, rest in ((labels[-1], labels[:-1]), (labels[0], labels[1:])):
+        for _, ranks in _scales(rest):
+            steps = sorted(ranks.values())
+            if len(steps) == len(rest) > 3 and steps == [-step for step in steps[::-1]]:
+                # An unknown word for the middle may have been given the last code.
+                return [end] if 0 in steps and end in off_scale(labels) else []
+    return []
+
+
 def _scales(values: Collection[Value]) -> list[tuple[str, dict[Value, float]]]:
     """The scales that rank some of the values, the best first."""
     found: dict[str, dict[Value, float]] = {}
@@ -139,6 +150,8 @@ def _rankings(value: Value) -> Ranks:
 
 def _readings(key: str) -> Iterator[tuple[str, float]]:
     """Each way to read the words as a phrase with a rank. For one phrase, the first is right."""
+    if split := re.fullmatch("(?:does|do)?not(.+)atall(.*)", key):  # not useful at all
+        yield split[1].replace("apply", "applies") + split[2], WHOLLY
     for denial, level in _ranks(lexicon.DENIALS).items():
         if denial in key:
             yield key.replace(denial, "", 1), (WHOLLY, MILDLY)[int(level)]
