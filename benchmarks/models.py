@@ -1,6 +1,7 @@
 """python -m benchmarks.models [PART ...]: confirmatory models, against lavaan and the truth.
 
-`agreement`, `speed` and `sliders` need R's lavaan. `agreement` reads the folder ORDIM_DATA.
+`agreement`, `speed` and `sliders` need R's lavaan, and `bifactor` its mirt. The real
+questionnaires are in the folder ORDIM_DATA.
 """
 
 import os
@@ -24,7 +25,10 @@ from ordim.estimators.confirmatory.estimator import confirmatory
 from ordim.estimators.fast import fast
 from ordim.fitting import FitWarning
 from ordim.model.confirmatory.generation import from_model, true_model
-from ordim.model.confirmatory.syntax import from_key, from_pattern
+from ordim.model.confirmatory.syntax import from_key, from_pattern, parse
+from ordim.model.likelihood import standardize
+from ordim.model.marginal import score_posteriors
+from ordim.posterior.models.summaries import correlation_model
 from ordim.posterior.scales.sums import one_factor
 
 KEYED = ("hsns_dd", "tas20", "phq9_gad7", "dospert")
@@ -54,6 +58,22 @@ def gaps(fit: ordim.Fit, theirs: np.ndarray) -> str:
     return ", ".join(f"{name} {np.sqrt(np.mean(each**2)):.3f}" for name, each in errors)
 
 
+def lead(fit: ordim.Fit, theirs: np.ndarray) -> float:
+    """Of ordim's marginal log-likelihood, with the same thresholds. NaN for a Heywood case."""
+    model, _ = correlation_model(fit.estimate, fit.responses)
+    given = {frozenset(row[:2]): row[2] for row in theirs}
+    values = np.array([given[frozenset(model.label(t)[::2])] for t in range(len(model.terms))])
+    if (noise := model.unexplained(values)[: len(model.items), None]).min() <= 0:
+        return np.nan
+    matrices, own = model.matrices(values), (fit.estimate.loadings, fit.estimate.thresholds)
+    other = matrices.pattern @ np.linalg.cholesky(matrices.correlations), standardize(*own)[1]
+    ours, others = (
+        score_posteriors(fit.responses.codes, *items).log_likelihoods.sum()
+        for items in (own, [part / np.sqrt(noise) for part in other])
+    )
+    return ours - others
+
+
 def keyed(name: str) -> tuple[ordim.Responses, str]:
     """With plain names, which R leaves as they are."""
     folder = Path(os.environ["ORDIM_DATA"])
@@ -78,7 +98,8 @@ def agreement() -> Iterator[str]:
         fit_to = partial(ordim.fit, model=model, orthogonal=bifactor, seed=1, iterations=3000)
         fit = fit_to(responses)
         yield f"{name}{', bifactor' * bifactor}: SRMR {fit.srmr:.3f}"
-        yield f"  WLSMV: {gaps(fit, run_r('cfa', responses, model, bifactor, False)[0])}"
+        theirs, _ = run_r("cfa", responses, model, bifactor, False)
+        yield f"  WLSMV: {gaps(fit, theirs)}; log-likelihood lower by {lead(fit, theirs):.0f}"
         yield f"  ML on polychorics: {gaps(fit, run_r('cfa_ml', responses, model, bifactor)[0])}"
         # Answers for which the model is true leave only what misfit does not cause.
         terms = [f"{t.lhs} {t.op} {t.estimate:.3f}*{t.rhs}" for t in fit.parameters.itertuples()]
@@ -86,6 +107,17 @@ def agreement() -> Iterator[str]:
         drawn = from_model(len(responses), "\n".join(terms), 1, categories=sizes).responses
         theirs, _ = run_r("cfa", drawn, model, bifactor, False)
         yield f"  WLSMV, on answers drawn from the fit: {gaps(fit_to(drawn), theirs)}"
+
+
+def bifactor() -> Iterator[str]:
+    """The same gap to mirt's bfactor, which also fits the answers' own likelihood."""
+    for name in BIFACTOR:
+        responses, model = keyed(name)
+        groups = {each.rhs: each.lhs[1:] for each in parse(model)}
+        model += f"\nG =~ {' + '.join(responses.items)}"
+        fit = ordim.fit(responses, model=model, orthogonal=True, seed=1, iterations=3000)
+        theirs, _ = run_r("bfactor", responses, ",".join(groups[item] for item in responses.items))
+        yield f"{name}: {gaps(fit, theirs)}; log-likelihood lower by {lead(fit, theirs):.0f}"
 
 
 def speed() -> Iterator[str]:
@@ -182,4 +214,5 @@ def sliders() -> Iterator[str]:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", FitWarning)
-    run_parts({part.__name__: part for part in (agreement, speed, doublets, sliders)}, __doc__)
+    parts = agreement, bifactor, speed, doublets, sliders
+    run_parts({part.__name__: part for part in parts}, __doc__)

@@ -44,13 +44,25 @@ cfa_ml <- function(model, orthogonal) {
   ))
 }
 
+# mirt's full-information bifactor model, which is logistic. `groups` gives each item's, as "1,1,2".
+bfactor <- function(groups) {
+  groups <- as.integer(strsplit(groups, ",")[[1]])
+  fit <- mirt::bfactor(answers, groups, quadpts = 21, TOL = 1e-3, verbose = FALSE)
+  loadings <- mirt::extract.mirt(fit, "F")
+  data.frame(
+    lhs = c(rep("G", ncol(answers)), paste0("F", groups)), rhs = colnames(answers),
+    value = c(loadings[, 1], loadings[cbind(seq_along(groups), groups + 1)])
+  )
+}
+
 standardized <- function(fit) {
   if (!lavaan::lavInspect(fit, "converged")) stop("lavaan did not converge")
   rows <- lavaan::standardizedSolution(fit, se = FALSE)
   rows[rows$op %in% c("=~", "~~") & rows$lhs != rows$rhs, c("lhs", "rhs", "est.std")]
 }
 
-package <- c(thresholds = "MCMCpack", parallel = "psych", cfa = "lavaan", cfa_ml = "lavaan")
+package <- c(thresholds = "MCMCpack", parallel = "psych", cfa = "lavaan", cfa_ml = "lavaan",
+             bfactor = "mirt")
 package <- package[[arguments[1]]]
 suppressMessages(library(package, character.only = TRUE))
 time <- system.time(result <- do.call(arguments[1], as.list(arguments[-(1:3)])))
