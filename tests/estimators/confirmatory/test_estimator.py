@@ -5,6 +5,10 @@ import pandas as pd
 import pytest
 
 import ordim
+from ordim.estimators.confirmatory.start import better_mode
+from ordim.estimators.mcmc.spectrum import Spectrum
+from ordim.model.confirmatory.specification import specify
+from ordim.model.confirmatory.syntax import parse
 from ordim.model.likelihood import standardize
 from ordim.posterior.models import summaries
 from ordim.posterior.models.intervals import trait_draws
@@ -95,6 +99,16 @@ def test_a_bifactor_model_gives_the_schmid_leiman_loadings(data):
     assert roles == {"G": "general", "A": "trait", "B": "trait", "C": "trait"}
 
 
+def test_a_start_at_a_poor_mode_is_left_and_a_good_one_is_kept():
+    data = ordim.simulate(2000, 12, 2, seed=6, items_per_trait=[7, 5], loadings=(1.3, 1.4))
+    text = trait("G", 1, 12) + "W =~ I1 + I2 + I9"
+    model, _ = specify(parse(text), data.responses.items, True, False)
+    spectrum, truth = Spectrum(data.responses), true_pattern(data)
+    good, poor = (np.append(truth[:, h], [0.3, 0.3, 0]) for h in (0, 1))
+    assert better_mode(model, good, spectrum) is None
+    np.testing.assert_allclose(np.abs(better_mode(model, poor, spectrum)[2:7]), good[2:7], atol=0.1)
+
+
 def test_fixed_values_hold_and_markers_set_the_sign(data):
     model = "A =~ 0.6*I1 + I2 + I3 + I4; B =~ -1*I5 + I6 + I7 + I8; A ~~ -0.4*B; I6 ~~ 0.1*I7\n"
     rows = table(ordim.fit(data, model=model + trait("C", 9, 12, "1*"), **SHORT))
@@ -157,6 +171,7 @@ def test_an_acquiescence_factor_is_recovered():
     )
     assert near(table(fit).query("lhs == 'yes'"), 0.3 / np.sqrt(1 + 0.3**2))
     assert summaries.roles(fit.estimate, fit.responses) == {"A": "trait", "yes": "method"}
+    assert not fit.warnings
 
 
 def test_a_key_or_a_file_makes_a_model(data, tmp_path):

@@ -7,7 +7,7 @@ import numpy as np
 from ordim.estimators.confirmatory.chain import drawn_values, new_chain
 from ordim.estimators.confirmatory.estimate import doubts, estimate_fields
 from ordim.estimators.confirmatory.search import slab_log_odds, suggest
-from ordim.estimators.confirmatory.start import starting_values
+from ordim.estimators.confirmatory.start import better_mode, starting_values
 from ordim.estimators.fast import plan
 from ordim.estimators.mcmc.chains import Progress, Runner, Schedule, one_blas_thread
 from ordim.estimators.mcmc.convergence import Standard, run_to_convergence, standard_of
@@ -23,6 +23,10 @@ SEARCH = Schedule(iterations=400, burn_in=100, thin=1, chains=1)  # before each 
 ROUNDS = 3
 # A rare answer or a weak group factor slows the chains, so small data get a larger budget.
 MOST_ITERATIONS, MOST_ANSWERS = 64_100, 2 * 10**9
+SEVERAL_MODES = (
+    "The model has more than one solution. This is the likeliest that was found, and another "
+    "program may give another. See which items each factor rests on before you name it."
+)
 
 
 def confirmatory(
@@ -126,6 +130,8 @@ def _sample(
     standard: Standard,
 ) -> tuple[dict[str, Any], np.ndarray, np.ndarray]:
     start, count = starting_values(model, spectrum), schedule.chains
+    better = better_mode(model, start, spectrum)
+    start = start if better is None else better
     chains = [new_chain(model, start, spectrum, runner, count) for _ in range(count)]
 
     def watched() -> np.ndarray:
@@ -133,6 +139,8 @@ def _sample(
         return np.dstack([values[..., model.places >= 0], cuts[:, :, ~np.isnan(cuts[0, 0])]])
 
     verdict = run_to_convergence(chains, watched, runner, schedule, limit, standard)
+    if better is not None:
+        verdict["warnings"] = (SEVERAL_MODES, *verdict["warnings"])
     return verdict, *drawn_values(model, chains)
 
 

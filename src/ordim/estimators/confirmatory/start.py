@@ -4,16 +4,26 @@ import numpy as np
 
 from ordim.estimators.confirmatory.signs import direction, own_terms
 from ordim.estimators.mcmc.spectrum import Spectrum
-from ordim.model.confirmatory.model import CORRELATION, LOADING, PATH, Model, normal_equations
+from ordim.model.confirmatory.model import (
+    CORRELATION,
+    FIXED,
+    LOADING,
+    PATH,
+    SHRUNK,
+    Model,
+    normal_equations,
+)
 
 STEPS, DAMPING, LARGEST = 12, 0.3, 0.9
 TRIES = 500
+RESTARTS, CLIMBS, SCATTER = 18, 25, 0.4
+MOST_PARAMETERS = 250  # past this, restarts would cost as much as the chains
+CLEAR_GAIN = 10  # in log-likelihood
 
 
 def starting_values(model: Model, spectrum: Spectrum) -> np.ndarray:
     """A value for each term, such that the traits' correlations are positive definite."""
-    attenuation = spectrum.attenuation
-    observed = np.clip(spectrum.correlations / np.outer(attenuation, attenuation), -1, 1)
+    observed = _observed(spectrum)
     values = _signed_loadings(model, observed)
     safe = _valid_correlations(model, values)
     theta, moving, identity = model.theta(safe), ~model.shrunk, np.eye(len(observed))
@@ -29,6 +39,52 @@ def starting_values(model: Model, spectrum: Spectrum) -> np.ndarray:
             break
         values = np.where(among_traits, 0.9 * values + 0.1 * safe, values)
     return values
+
+
+def better_mode(model: Model, values: np.ndarray, spectrum: Spectrum) -> np.ndarray | None:
+    """Values at a clearly higher mode than the one nearest those, if scattered loadings reach one.
+
+    Only traits that share items can trade places, as in a bifactor model that fits badly.
+    """
+    stated = (model.kinds == LOADING) & (model.statuses != SHRUNK)
+    shared = np.bincount(model.terms[stated, 2]).max() > 1
+    if not shared or FIXED in model.statuses or model.n_parameters > MOST_PARAMETERS:
+        return None
+    starts = values + stated * np.random.default_rng(0).normal(0, SCATTER, (RESTARTS, len(values)))
+    starts[1::3] -= stated * values  # some owe nothing to the given loadings
+    first, *others = (_climb(model, start, spectrum) for start in (values, *starts))
+    height, best = max(others, key=lambda each: each[0])
+    return best if height > first[0] + CLEAR_GAIN else None
+
+
+def _climb(model: Model, values: np.ndarray, spectrum: Spectrum) -> tuple[float, np.ndarray]:
+    """Fisher scoring of the stated loadings, with the categories' loss taken as normal noise."""
+    noise, loads = np.diag(np.maximum(spectrum.attenuation, 1e-3) ** -2 - 1), model.kinds == LOADING
+    observed, height = _observed(spectrum), -np.inf
+    np.fill_diagonal(observed, 1)
+    moving = np.unique(model.places[loads & (model.statuses != SHRUNK)])
+    theta = model.theta(values)
+    theta[moving] = np.copysign(np.maximum(np.abs(theta[moving]), 0.15), theta[moving])  # 0 is flat
+    for _ in range(CLIMBS):
+        values = model.values(theta)
+        explained = np.maximum(1 - model.unexplained(values), 0.95)
+        values[loads] *= np.sqrt(0.95 / explained[model.terms[loads, 2]])
+        theta = model.theta(values)
+        implied = model.implied(theta)
+        sizes, axes = np.linalg.eigh(implied + noise)
+        if sizes[0] < 1e-3:
+            return -np.inf, values
+        weight = axes / sizes @ axes.T
+        height = -np.log(sizes).sum() - np.sum(weight * (observed + noise))
+        information, score = normal_equations(model.tangents(theta), weight, observed - implied)
+        damped = information[np.ix_(moving, moving)] + DAMPING * np.eye(len(moving))
+        theta[moving] += np.clip(np.linalg.solve(damped, score[moving]), -0.15, 0.15)
+    return height * np.median(spectrum.together) / 2, model.values(model.theta(values))
+
+
+def _observed(spectrum: Spectrum) -> np.ndarray:
+    attenuation = spectrum.attenuation
+    return np.clip(spectrum.correlations / np.outer(attenuation, attenuation), -1, 1)
 
 
 def _signed_loadings(model: Model, observed: np.ndarray) -> np.ndarray:
