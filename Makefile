@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: quick paper tables test test-all lint site benchmark install
+.PHONY: quick paper tables test test-all test-lowest lint site benchmark install
 
 quick: .venv/.package  ## the whole workflow in small
 	$(BIN)/snakemake --configfile config/quick.yaml
@@ -19,6 +19,12 @@ test: .venv/.checks
 
 test-all: .venv/.checks
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+test-lowest: | $(BIN)/python  ## the tests, under the lowest versions that pyproject.toml declares
+	$(PIP) uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct -e ".[test]"
+	.venv/lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 
 lint: .venv/.checks
 	$(BIN)/ruff check .

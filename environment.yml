@@ -8,14 +8,14 @@ dependencies:
   - charset-normalizer>=3.3
   - jinja2>=3.1
   - jsonschema>=4.20
-  - llvmlite
+  - llvmlite>=0.44
   - matplotlib-base>=3.8
   - numba>=0.61
   - numpy>=2.0
   - openpyxl>=3.1
   - pandas>=2.2
   - psutil>=5.9
-  - pygments
+  - pygments>=2.15
   - pyyaml>=6.0
   - scipy>=1.13
   - seaborn-base>=0.13
@@ -24,5 +24,5 @@ dependencies:
   - xlrd>=2.0
   - pip
   - pip:
-      - pyreadstat>=1.2
+      - pyreadstat>=1.3.3
       - snakemake>=9.27,<10

@@ -16,9 +16,10 @@ import ordim
 from ordim.cli.main import main
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / page for page in ("README.md", "CONTRIBUTING.md", "config/README.md")]
+PAGES = [ROOT / page for page in ("README.md", "CHANGELOG.md", "CONTRIBUTING.md")]
+PAGES += [ROOT / "config/README.md"]
 PAGES += sorted(ROOT.glob("docs/*.md"))
-OWN_TESTS = ("tutorial.md", "architecture.md")
+OWN_TESTS = ("tutorial.md", "architecture.md", "first-fit.md")
 ITEMS = [f"{trait}{j}" for trait in "ACENO" for j in range(1, 6)]
 
 
@@ -33,7 +34,7 @@ def blocks(page, language):
 
 
 def commands(page, verbs):
-    lines = re.findall(rf"^    ordim ((?:{verbs}) .*)", page.read_text("utf-8"), re.MULTILINE)
+    lines = re.findall(rf"^    ordim ((?:{verbs})\b.*)", page.read_text("utf-8"), re.MULTILINE)
     return [shlex.split(line, comments=True) for line in lines]
 
 
@@ -61,11 +62,30 @@ def test_python_examples_end_with_a_fit(page, answers):
         assert names["fit"].n_dimensions == expected
 
 
-@pytest.mark.parametrize("page", [p for p in PAGES if commands(p, "fit|score")], ids=name)
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if commands(p, "fit|score") and p.name not in OWN_TESTS], ids=name
+)
 def test_commands_write_what_they_name(page, answers):
-    for command in commands(page, "fit|score"):
+    for command in commands(page, "example|fit|score|compare"):
         assert main(command) == 0
-        assert Path(command[command.index("--out") + 1]).exists()
+        assert "--out" not in command or Path(command[command.index("--out") + 1]).exists()
+
+
+@pytest.mark.slow
+def test_the_first_questionnaire_goes_as_it_is_told(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    page = ROOT / "docs/first-fit.md"
+    Path("model.txt").write_text(re.search("```text\n(.*?)```", page.read_text("utf-8"), re.S)[1])
+    assert {main(command) for command in commands(page, r"\w+")} == {0}
+    printed = capsys.readouterr()
+    assert "Warning" not in printed.err and len(pd.read_csv("later.csv")) == 600
+    for told in (
+        "Dimensions: 3",
+        "look at: plan6\n",
+        "one factor: plan and persist",
+        "explored pred",
+    ):
+        assert told in printed.out
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if blocks(p, "yaml")], ids=name)
