@@ -149,3 +149,10 @@ def test_a_workspace_that_also_holds_a_function(tmp_path):
     )
     (tmp_path / "a.rda").write_bytes(base64.b64decode(saved))
     assert read_responses(tmp_path / "a.rda").codes.T.tolist() == [[0, 1, 2, 0], [1, 2, 2, 0]]
+
+
+@pytest.mark.parametrize(("name", "doubted"), [("M11", True), ("marks", False)])
+def test_a_lone_slider_in_the_items_series_is_a_doubt(read, name, doubted):
+    slider = np.random.default_rng(2).integers(0, 101, N)
+    warnings = read(items(0.7).assign(**{name: slider})).warnings
+    assert [f"continuous=['{name}']" in warning for warning in warnings] == [True] * doubted

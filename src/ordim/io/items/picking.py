@@ -71,7 +71,7 @@ def _pick(columns: Sequence[Column], scales: GivenScales) -> Picking:
             picking.left_out[column] = reason
         if not by_values:
             ordinal.append(column)
-    _doubt_sliders(picking)
+    _doubt_sliders(picking, ordinal)
     values = _answers(ordinal) if 1 < len(ordinal) <= MOST_EXAMINED else None
     if values is not None:
         derived = _derived(ordinal, values)
@@ -229,14 +229,15 @@ def _derived(columns: list[Column], values: np.ndarray) -> dict[int, str]:
     return found
 
 
-def _doubt_sliders(picking: Picking) -> None:
-    """Numbered columns of whole numbers from 0 to 100."""
+def _doubt_sliders(picking: Picking, ordinal: Sequence[Column]) -> None:
+    """Whole numbers from 0 to 100, in a numbered series of their own or in one with items."""
+    beside = Counter(family(column.name) for column in ordinal)
     series: dict[str | None, list[Column]] = {}
     for column, reason in picking.left_out.items():
         if reason == MANY_VALUES and all(v in range(101) for v in column.counts):
             series.setdefault(family(column.name), []).append(column)
     for name, columns in series.items():
-        if name and len(columns) >= BATTERY:
+        if name and len(columns) + beside[name] >= BATTERY:
             picking.left_out |= dict.fromkeys(columns, SLIDER)
             picking.doubted |= set(columns)
 

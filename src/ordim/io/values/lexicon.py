@@ -65,6 +65,7 @@ OPPOSITES = (
     "disagree<agree|dissatisfied<satisfied|false<true|oppose<support|oppose<favor|oppose<favour"
     "|bad<good|poor<good|worse<better|difficult<easy|hard<easy|negative<positive|low<high"
     "|less<more|sad<happy|against<in favour|unlikely<likely|unimportant<important"
+    "|unfavorably<favorably|unfavourably<favourably|unfavorable<favorable|unfavourable<favourable"
     "|inaccurate<accurate|unlike me<like me|uncharacteristic<characteristic"
     "|en desacuerdo<de acuerdo|desacuerdo<acuerdo|insatisfecho<satisfecho"
     "|falso<verdadero|malo<bueno"
