@@ -83,8 +83,8 @@ def test_rotation_changes_no_implied_correlation(seed, k, method):
 
 
 def test_an_unknown_method_is_refused():
-    with pytest.raises(ValueError, match=r"promax.*oblimin"):
-        rotate(SIMPLE, "promax")
+    with pytest.raises(ValueError, match=r"quartimax.*oblimin"):
+        rotate(SIMPLE, "quartimax")
 
 
 def test_promax_is_that_of_r():

@@ -19,7 +19,7 @@ PLUGINS = [f"{TEMPLATE}/examples/plugins.py:kaiser"]
 def test_a_record_is_true_to_its_function_and_the_manual_has_its_settings(name):
     method, defaults = METHODS[name], plugins.estimator_defaults(name)
     assert method.settings.keys() == defaults.keys()
-    assert method.chooses == ("n_dimensions" not in defaults)
+    assert method.chooses == defaults.keys().isdisjoint({"n_dimensions", "model"})
     manual = (TEMPLATE / "docs" / "config.md").read_text(encoding="utf-8")
     for key, setting in method.settings.items():
         jsonschema.validate(setting.trial, setting.rule)

@@ -40,7 +40,7 @@ def test_no_two_share_a_name(names):
     assert len(set(distinct(names).values())) == len(names)
 
 
-@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"questionnaire"}))
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"questionnaire", "benchmark"}))
 def test_no_exhibit_shows_a_key_that_has_a_title(tmp_path, kind):
     def measure(method, cell, replicate):
         return plausible(method, cell, replicate) | {"my_metric": 1}

@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import ordim
+from ordim.report.studies.exhibits.table import Table
 from ordim.report.studies.render import render
 from ordim.study.measures.acceptance import acceptance
 from ordim.study.spec.keyed import Form, draw_form
+from tests.report.studies.invented import rows_of, shown
 
 INDEX = """name,accepted,sample,credit,licence
 four,4,one,Lab <A> & Co,CC BY
@@ -68,6 +70,15 @@ def test_a_benchmark_is_scored_credited_and_drawn_without_its_folder(keyed):
     assert not keyed.plan().pending("trial")
     keyed.write("moved/index.csv", INDEX.replace("1;3", "1;2"))
     assert len(keyed.plan().pending("trial")) == 2
+
+
+def test_a_metric_of_the_users_has_a_column(keyed):
+    keyed.write("mine.py", "def twice(estimate, form):\n    return 2.5 * estimate.n_dimensions\n")
+    keyed.study.update(methods=["ekc"], short_forms=0, metrics=["mine.py:twice"])
+    keyed.run()
+    overview = shown(keyed.results, Table)[0]
+    assert "twice" in [column.name for column in overview.columns]
+    assert "8.8" in rows_of(overview)[0]  # the counts are 4 and 3
 
 
 def test_without_a_folder_or_rows_it_is_left_out(keyed):

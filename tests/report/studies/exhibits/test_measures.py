@@ -33,7 +33,7 @@ def entries(tables):
     return {entry for table in tables for row in rows_of(table) for entry in row}
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"benchmark"}))
 def test_every_metric_is_shown_and_a_partial_one_has_its_own_count(tmp_path, kind):
     def added(replicate):
         return {"rare": 7 if replicate <= 3 else math.nan, "tiny": 2e-5, "gamma_coverage": 0.875}
@@ -48,7 +48,7 @@ def test_every_metric_is_shown_and_a_partial_one_has_its_own_count(tmp_path, kin
         assert study.metric_name(metric) in texts(exhibits, "", "more")
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"benchmark"}))
 @pytest.mark.parametrize("mcse", ["cells", "table"])
 def test_errors_stand_in_the_cells_or_in_a_table_of_their_own(tmp_path, kind, mcse):
     study = study_of(tmp_path, kind, lambda r: {"own": r % 2}, replicates=4, mcse=mcse)
@@ -61,7 +61,7 @@ def test_errors_stand_in_the_cells_or_in_a_table_of_their_own(tmp_path, kind, mc
     assert "Square brackets" not in main and "no value" not in main and "†" not in main
 
 
-@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"questionnaire"}))
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"questionnaire", "benchmark"}))
 def test_cells_show_their_own_replicates_and_a_missed_target(tmp_path, kind):
     def measure(method, cell, replicate):
         hard = cell["n"] == 50

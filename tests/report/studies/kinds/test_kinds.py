@@ -141,7 +141,7 @@ def test_every_item_has_a_primary_loading(tmp_path, spec, k):
     assert sorted(e.split()[-1] for e in entries) == sorted(f"(I{j})" for j in range(1, 301))
 
 
-@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"questionnaire"}))
+@pytest.mark.parametrize("kind", sorted(set(KINDS) - {"questionnaire", "benchmark"}))
 @pytest.mark.parametrize(
     ("grid", "measure"),
     [
