@@ -135,11 +135,14 @@ studies:
     kind: benchmark
     title: Real questionnaires
     data: data/keyed
-    labels: The accepted counts are model-labelled.
+    labels: >-
+      The accepted counts are model-labelled. These questionnaires were in view while ordim's rule
+      was designed, which flatters it somewhat. Its chains are cut short here, as its count does not
+      depend on them.
     short_forms: 10
     methods: [calibrated, map, ega, ega_last_pass, parallel_pearson, ekc, nest]
     settings:
-      calibrated: {iterations: 300} # its count does not depend on the chains
+      calibrated: {iterations: 300}
 
   ipip:
     kind: questionnaire
