@@ -2,7 +2,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: quick paper tables test test-all lint benchmark install
+.PHONY: quick paper tables test test-all test-lowest lint site benchmark install
 
 quick: .venv/.package  ## the whole workflow in small
 	$(BIN)/snakemake --configfile config/quick.yaml
@@ -14,19 +14,28 @@ tables: .venv/.package  ## tables and figures from the committed rows, with no f
 	$(BIN)/ordim job summarise results/paper
 	$(BIN)/ordim render results/paper
 
-test: .venv/.test
+test: .venv/.checks
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
 
-test-all: .venv/.test
+test-all: .venv/.checks
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-lint: .venv/.lint
+test-lowest: | $(BIN)/python  ## the tests, under the lowest versions that pyproject.toml declares
+	$(PIP) uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct -e ".[test]"
+	.venv/lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+
+lint: .venv/.checks
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy src
 	$(BIN)/lint-imports
 	$(BIN)/snakefmt --check Snakefile workflow
 	$(BIN)/snakemake --lint --configfile config/quick.yaml
+
+site: .venv/.checks  ## the manual, in site/docs/index.html
+	$(BIN)/sphinx-build --quiet --fail-on-warning --conf-dir docs . site
 
 benchmark: .venv/.package
 	$(BIN)/python -m benchmarks
@@ -40,6 +49,7 @@ $(BIN)/python:
 # The pinned versions made the committed results. A Python that they have no wheels for gets the
 # newest, and not a long build from source.
 PIP := $(BIN)/python -m pip install --quiet
+COMMA := ,
 PINNED := -c constraints.txt --only-binary llvmlite,matplotlib,numba,numpy,pandas,scipy
 pip = $(PIP) $(PINNED) -e $(1) || { echo "Trying the newest versions instead of the pinned ones."; $(PIP) -e $(1); }
 
@@ -47,6 +57,6 @@ pip = $(PIP) $(PINNED) -e $(1) || { echo "Trying the newest versions instead of 
 	$(call pip,.)
 	@touch $@
 
-.venv/.test .venv/.lint: .venv/.%: .venv/.package
-	$(call pip,".[$*]")
-	@touch $@
+.venv/.checks: pyproject.toml constraints.txt | $(BIN)/python
+	$(call pip,".[test$(COMMA)lint$(COMMA)docs]")
+	@touch $@ .venv/.package

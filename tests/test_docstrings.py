@@ -13,6 +13,7 @@ import ordim
 from ordim import fitting
 from ordim.methods import METHODS, estimator
 from ordim.model import marginal
+from ordim.model.confirmatory.generation import from_model
 from ordim.model.random_cell import random_cell
 from ordim.posterior.traits import Traits
 
@@ -25,7 +26,15 @@ class Public(NamedTuple):
 
 def public_names():
     values = [getattr(ordim, name) for name in ordim.__all__]
-    values += [ordim, Traits, fitting.FitWarning, random_cell, estimator, *map(estimator, METHODS)]
+    values += [
+        ordim,
+        Traits,
+        fitting.FitWarning,
+        random_cell,
+        from_model,
+        estimator,
+        *map(estimator, METHODS),
+    ]
     values += [
         value
         for name, value in vars(marginal).items()
@@ -33,7 +42,8 @@ def public_names():
     ]
     for value in dict.fromkeys(values):
         yield Public(value.__name__, value)
-        for name in vars(value) if inspect.isclass(value) else ():
+        bases = [base for base in getattr(value, "__mro__", ()) if "ordim" in base.__module__]
+        for name in dict.fromkeys(name for base in bases for name in vars(base)):
             member = getattr(value, name, None)
             if name[0] != "_" and (
                 inspect.isfunction(member)
@@ -96,6 +106,8 @@ def test_the_docstring_is_complete(public):
 
 @each_public_name
 def test_the_examples_print_what_they_show(public, tmp_path, monkeypatch):
+    for library in ("sklearn", "igraph") if public.value is estimator("ega") else ():
+        pytest.importorskip(library)
     monkeypatch.chdir(tmp_path)
     run_examples(public.value, names_from(public.owner))
 

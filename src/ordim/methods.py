@@ -60,6 +60,10 @@ _CHAINS = {
     "chains": _count(3),
     "threads": _count(2),
 }
+_UNTIL_CONVERGED = {
+    "max_iterations": _count(300),
+    "convergence": Setting({"enum": ["strict", "quick"]}, "quick"),
+}
 _SHORT_CHAINS = {"iterations": 60, "burn_in": 20, "thin": 1}
 _PAPERS = {
     "threshold_bounds": _or_truth(_list(_PAIR, [[-3, -1.5], [-1.5, 0], [0, 1.5], [1.5, 3]])),
@@ -76,7 +80,7 @@ METHODS = {
     "calibrated": Method(
         "ordim.estimators.counting.calibrated:calibrated",
         "ordim",
-        _CHAINS | {"max_iterations": _count(300)},
+        _CHAINS | _UNTIL_CONVERGED | {"without_sample": Setting({"type": "string"}, "op_ecr")},
         _SHORT_CHAINS,
         fits=True,
         sweeps=3_000,
@@ -107,13 +111,30 @@ METHODS = {
     "fast": Method(
         "ordim.estimators.fast:fast",
         "Fast Gibbs",
-        _GIVEN | _CHAINS | {"max_iterations": _count(300), "loading_variance": _positive(2)},
+        _GIVEN | _CHAINS | _UNTIL_CONVERGED | {"loading_variance": _positive(2)},
         _SHORT_CHAINS | {"n_dimensions": 2},
         fits=True,
         chooses=False,
         sweeps=2_000,
         nanoseconds=5,
         kernels="fast",
+    ),
+    "confirmatory": Method(
+        "ordim.estimators.confirmatory.estimator:confirmatory",
+        "Confirmatory",
+        _CHAINS
+        | _UNTIL_CONVERGED
+        | {"model": Setting({"type": "string"}, "A=~I1+I2+I3+I4+I5+I6; B=~I7+I8+I9+I10+I11+I12")}
+        | dict.fromkeys(
+            ("orthogonal", "cross_loadings", "local_dependence"),
+            Setting({"type": "boolean"}, True, compiled=True),
+        ),
+        _SHORT_CHAINS,
+        fits=True,
+        chooses=False,
+        sweeps=3_000,
+        nanoseconds=5,
+        kernels="confirmatory",
     ),
     "gibbs": Method(
         "ordim.estimators.published.gibbs:gibbs",
@@ -175,6 +196,26 @@ METHODS = {
     ),
     "map": Method("ordim.selection.eigenvalues:minimum_average_partial", "MAP", _CORRELATIONS),
     "ekc": Method("ordim.selection.eigenvalues:empirical_kaiser", "Empirical Kaiser"),
+    "nest": Method(
+        "ordim.selection.nest:next_eigenvalue_sufficiency",
+        "NEST",
+        {
+            "resamples": _count(39),
+            "alpha": Setting({"type": "number", "exclusiveMinimum": 0, "maximum": 1}, 0.5),
+        },
+        sweeps=100,
+        nanoseconds=60,
+    ),
+    "ega": Method(
+        "ordim.selection.ega:exploratory_graph_analysis",
+        "EGA",
+        {
+            "gamma": Setting({"type": "number", "minimum": 0, "maximum": 1}, 0),
+            "louvain": Setting({"enum": ["first_pass", "last_pass"]}, "last_pass"),
+        },
+        sweeps=100,
+        nanoseconds=80,
+    ),
 }
 ESTIMATORS = {name: method.function for name, method in METHODS.items()}
 

@@ -13,7 +13,13 @@ from ordim.io.options import spelt_as_flags
 # Each module has `add_arguments(parser)` and `run(args)`, and is imported only when it is called.
 COMMANDS = {
     "fit": ("ordim.cli.fit", "Find the traits that a questionnaire measures, and write a report."),
+    "inspect": ("ordim.cli.inspect", "Show what would be read from a file, and write a codebook."),
     "score": ("ordim.cli.score", "Score new respondents with a saved fit."),
+    "compare": (
+        "ordim.cli.compare",
+        "Rank saved fits of the same answers by how well they predict.",
+    ),
+    "example": ("ordim.cli.example", "Write a simulated questionnaire to try ordim on."),
     "init": ("ordim.cli.study.init", "Start a folder for your own simulation studies."),
     "plan": ("ordim.cli.study.plan", "Show what a config would run, and what it would cost."),
     "replay": ("ordim.cli.study.replay", "Run one replicate of a study again."),
@@ -37,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except BrokenPipeError:  # as after `| head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
-    except (ValueError, OSError, MemoryError) as error:
+    except (ValueError, OSError, MemoryError, ImportError) as error:
         print(f"ordim: {_describe(error)}", file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:

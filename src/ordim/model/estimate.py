@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-_GROUPS = ("draws", "intervals")  # the fields that hold arrays by name
+_GROUPS = ("draws", "intervals", "structure")  # the fields that hold arrays by name
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -16,7 +16,7 @@ class Estimate:
     unrotated. A rule that only chooses a dimension fills in `n_dimensions` alone.
 
     Attributes:
-        n_dimensions: k.
+        n_dimensions: The count, k.
         loadings: B, item × k.
         thresholds: γ, item × threshold, NaN past an item's last.
         scores: Z, respondent × k.
@@ -36,6 +36,15 @@ class Estimate:
         cpu_seconds: What this rule alone would cost, where rules share fits.
         intervals: For "thresholds" or "communalities", the lower and the upper ends of 90%
             intervals, stacked.
+        levels: The counts at which the items cluster well, from coarse to fine. k is one of them,
+            unless it is 0.
+        level_clusters: Each item's cluster at each of those, level × item. They are numbered from
+            0, the largest first, with −1 for an item in none.
+        structure: A confirmatory model, and empty for any other: its `syntax`, the traits' `names`,
+            the standardized `pattern`, `correlations` and second-order `paths`, the items' `pairs`
+            with their `residual_correlations`, and its `terms`, `given` numbers and `values`.
+        set_aside: A mask of the respondents whose answers the fit left out, as straight-liners.
+            None if nobody's were.
 
     Examples:
         >>> import ordim
@@ -61,6 +70,10 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     cpu_seconds: float | None = None
     intervals: dict[str, np.ndarray] = field(default_factory=dict)
+    levels: tuple[int, ...] | None = None
+    level_clusters: np.ndarray | None = None
+    structure: dict[str, np.ndarray] = field(default_factory=dict)
+    set_aside: np.ndarray | None = None
 
     @property
     def confidence(self) -> float | None:
@@ -107,6 +120,8 @@ def flatten(estimate: Estimate) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
 def unflatten(values: dict[str, Any], arrays: dict[str, np.ndarray]) -> Estimate:
     """The inverse of `flatten`."""
     parts: dict[str, Any] = values | {"warnings": tuple(values["warnings"])}
+    if parts.get("levels") is not None:
+        parts["levels"] = tuple(parts["levels"])
     for name, array in arrays.items():
         group, _, member = name.partition(".")
         parts[group] = parts.get(group, {}) | {member: array} if member else array

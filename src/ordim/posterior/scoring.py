@@ -9,7 +9,7 @@ from ordim.io.reading import read_like
 from ordim.model.estimate import Estimate
 from ordim.model.marginal import score_posteriors
 from ordim.model.responses import MISSING, Responses
-from ordim.posterior.parameters import parameters
+from ordim.posterior.parameters import independent_parameters
 
 
 def fitted_scores(estimate: Estimate, fitted: Responses) -> tuple[np.ndarray, np.ndarray]:
@@ -27,19 +27,21 @@ def score_respondents(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Those of the respondents in `source`, with the item parameters held at their estimates."""
     codes = _match(fitted, source, missing).codes
-    posteriors = score_posteriors(codes, *parameters(estimate), estimate.link)
-    return posteriors.means, posteriors.covariances
+    posteriors = score_posteriors(codes, *independent_parameters(estimate), estimate.link)
+    k = estimate.n_dimensions
+    return posteriors.means[:, :k], posteriors.covariances[:, :k, :k]
 
 
 def _match(fitted: Responses, source: Any, missing: Any) -> Responses:
     if (
         isinstance(source, Responses)
         and (source.items, source.categories) == (fitted.items, fitted.categories)
+        and source.edges == fitted.edges
         and missing is None
     ):
         return source
     missing = fitted.missing if missing is None else missing
-    matched = read_like(source, fitted.items, fitted.categories, missing)
+    matched = read_like(source, fitted.items, fitted.categories, missing, edges=fitted.edges)
     for warning in matched.warnings:
         warnings.warn(warning, stacklevel=4)
     return matched

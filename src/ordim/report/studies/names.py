@@ -35,6 +35,7 @@ _ON_REQUEST = {
     "gamma_width": Metric("γ width", "the mean width of the thresholds' 90% intervals", _GAMMA),
     "communality_coverage": Metric("Communality coverage", f"{_COVERED} communality", _H, True),
     "communality_width": Metric("Communality width", "the mean width of its 90% intervals", _H),
+    "top_two": Metric("Top two", "the share whose first or second choice is accepted", _K, True),
     "items_placed": Metric(
         "Items placed", "the share of items that load most on their own trait", _OWN, True
     ),
@@ -97,7 +98,9 @@ _KNOWN = {
 _ESTIMATORS = {
     "calibrated": "the default method of the ordim package",
     "coss": "the adaptive Gibbs sampler with a cumulative shrinkage prior",
+    "ega": "exploratory graph analysis",
     "map": "the minimum average partial rule",
+    "nest": "the next eigenvalue sufficiency test",
     "mhrm": "the Metropolis–Hastings Robbins–Monro algorithm",
 }
 

@@ -19,10 +19,12 @@ FITTING, LIBRARY = "fitting", "library"
 GENERATORS = {
     "simulate": "ordim.model.simulation:simulate",
     "random_cell": "ordim.model.random_cell:random_cell",
+    "from_model": "ordim.model.confirmatory.generation:from_model",
 }
 METRICS = {
     "dimension": "ordim.study.measures.paper:dimension",
     "errors": "ordim.study.measures.paper:errors",
+    "acceptance": "ordim.study.measures.acceptance:acceptance",
     "describe_run": "ordim.study.measures.questionnaire:describe_run",
     "intervals": "ordim.study.measures.intervals:intervals",
     "assignment": "ordim.study.measures.assignment:assignment",
@@ -33,6 +35,7 @@ FUNCTIONS = {
     **GENERATORS,
     **METRICS,
     "draw_sample": "ordim.study.spec.questionnaire_data:draw_sample",
+    "draw_form": "ordim.study.spec.keyed:draw_form",
 }
 COMPONENTS = {
     **{name: [function] for name, function in FUNCTIONS.items()},
@@ -55,6 +58,7 @@ COMPONENTS = {
         "ordim.model.marginal:score_posteriors",
         "ordim.posterior.fit:Fit",
         "ordim.posterior.fit:load",
+        "ordim.posterior.models.comparison:compare",
     ],
 }
 _OWNERS = {function: name for name, functions in COMPONENTS.items() for function in functions}

@@ -9,14 +9,15 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ordim.methods import METHODS
+from ordim.model.confirmatory.generation import true_model
 from ordim.model.simulation import Dataset, simulate
 from ordim.study.code.revisions import FITTING, LIBRARY, METRICS
 from ordim.study.run.costs import Costs
 from ordim.study.spec import plugins
-from ordim.study.spec.config import is_questionnaire, load
+from ordim.study.spec.config import is_real, load
 from ordim.study.spec.design import entries
 from ordim.study.spec.questionnaire_data import find_data
-from ordim.study.spec.task import QUESTIONNAIRE, TRUTH, Task
+from ordim.study.spec.task import BENCHMARK, QUESTIONNAIRE, TRUTH, Task
 
 STORED_SECONDS = 12  # of expected CPU time, for each estimator's sample of stored fits
 STORED_FITS = 40  # at most, likewise
@@ -37,10 +38,31 @@ DEPARTURES: dict[str, Any] = {
     "missing": 0.2,
     "link": "logit",
     "item_seed": 5,
+    "higher_order": {"higher_order": 2, "k0": 4, "correlation": 0.5},
+    "facets": 2,
+    "facet_loading": {"facets": 3, "facet_loading": 0.5},
+    "doublets": 1,
+    "doublet_size": {"doublets": 2, "doublet_size": 3},
+    "doublet_correlation": {"doublets": 1, "doublet_correlation": 0.5},
+    "trait_skew": 0.5,
+    "reversed_items": 0.5,
+    "recoded": {"reversed_items": 0.3, "recoded": True, "acquiescence": 0.4},
+    "acquiescence": 0.3,
+    "extreme": 0.3,
+    "guessing": 0.2,
+    "careless": 0.1,
+    "straight_liners": 0.1,
+    "structure": "dospert",
 }
 # Several blocks of respondents; remote and empty categories.
 HARD: dict[str, Any] = {"n": 1100, "q": 15, "k0": 3, "categories": [3, 9, 5], "skew": 2.0}
 HARD["missing"] = 0.1
+MODEL = "A =~ .7*a + .6*b; B =~ .5*c + -.6*d + .2*a; G =~ .6*A + .5*B; b ~~ .3*c"
+OF_MODEL: list[dict[str, Any]] = [
+    {},
+    {"categories": [2, 4], "threshold_range": 1, "skew": 0.5, "item_seed": 5},
+    {"continuous": ["b"], "missing": 0.2},
+]
 
 _SPY = b'''
 import numpy as np
@@ -91,7 +113,7 @@ def trials(components: list[str], folder: Path) -> list[Trial]:
 def unchecked_data() -> list[str]:
     """The config's studies of real answers whose files are not here."""
     studies = load()["studies"].items()
-    return [name for name, spec in studies if is_questionnaire(spec) and not find_data(spec)]
+    return [name for name, spec in studies if is_real(spec) and not find_data(spec)]
 
 
 def _plain(dataset: Dataset) -> dict[str, Any]:
@@ -128,7 +150,7 @@ def _estimator(name: str, data: dict[str, Any]) -> Iterator[Trial]:
 def _stored_fits(name: str, stored: list[Task]) -> Iterator[Trial]:
     costs, spent, count = Costs([], {}), 0.0, 0
     for task in stored:
-        if task.estimator != name or task.generator == QUESTIONNAIRE or count == STORED_FITS:
+        if task.estimator != name or task.source or count == STORED_FITS:
             continue
         if count and spent + costs.seconds(task) > STORED_SECONDS:
             continue
@@ -137,6 +159,8 @@ def _stored_fits(name: str, stored: list[Task]) -> Iterator[Trial]:
         settings = dict(task.settings)
         if settings.get("n_dimensions") == TRUTH:
             settings["n_dimensions"] = dataset.n_dimensions
+        if settings.get("model") == TRUTH:
+            settings["model"] = true_model(dataset)
         arguments = {"name": name, "data": _plain(dataset), "seed": task.fit_seed, **settings}
         yield Trial(name, f"a stored fit of {task.cell or task.generator}", "estimate", arguments)
 
@@ -146,7 +170,8 @@ def _generators(stored: list[Task]) -> Iterator[Trial]:
     cells += [CELL | (v if isinstance(v, dict) else {k: v}) for k, v in DEPARTURES.items()]
     calls = [("simulate", cell | {"seed": 1}) for cell in cells]
     calls += [("random_cell", {"seed": seed}) for seed in range(30)]
-    own = (t for t in stored if t.generator != QUESTIONNAIRE and not plugins.is_plugin(t.generator))
+    calls += [("from_model", {"n": 150, "model": MODEL, "seed": 1} | each) for each in OF_MODEL]
+    own = (t for t in stored if not t.source and not plugins.is_plugin(t.generator))
     calls += {t.data_seed: (t.generator, t.cell | {"seed": t.data_seed}) for t in own}.values()
     for name in dict(calls):
         yield Trial(name, "its defaults", "defaults", {"name": name})
@@ -199,6 +224,7 @@ def _files(folder: Path) -> dict[str, str]:
     frame.replace(dict(enumerate(words, 1))).to_csv(folder / "words.csv", index=False, sep=";")
     lines = [f"I{j + 1},{'AB'[j // 6]},{'+-'[j % 2]}" for j in range(12)]
     (folder / "key.csv").write_text("\n".join(["item,domain,sign", *lines]), encoding="utf-8")
+    shutil.copy(folder / "key.csv", folder / "words.key.csv")
     return {path.name: str(path) for path in folder.iterdir()}
 
 
@@ -209,10 +235,17 @@ def _readers(files: dict[str, str], stored: list[Task]) -> Iterator[Trial]:
     base = {"data": files["numbers.csv"], "missing": [0]}
     specs += [base | {"items": "I2:I9", "respondents": 500}, base | {"key": files["key.csv"]}]
     specs.append(base | {"categories": [5, 4, 3, 2, 1]})
-    specs += {str(t.source): t.source for t in stored if t.source and find_data(t.source)}.values()
+    real = (t.source for t in stored if t.source and t.generator == QUESTIONNAIRE)
+    specs += {str(spec): spec for spec in real if find_data(spec)}.values()
     for spec in specs:
         arguments = {"name": QUESTIONNAIRE, "spec": spec, "seed": 1}
-        yield Trial(QUESTIONNAIRE, f"reading {find_data(spec)}", "call", arguments)
+        yield Trial(QUESTIONNAIRE, f"reading {find_data(spec)}", "sample", arguments)
+    made = {"checksum": "", "accepted": [2], "keyed": True, "stem": files["words.csv"][:-4]}
+    forms = [made | {"seed": seed, "short": bool(seed)} for seed in range(6)]
+    at_hand = (t for t in stored if t.generator == BENCHMARK and t.source and t.source["stem"])
+    forms += [t.cell | (t.source or {}) | {"seed": t.data_seed} for t in at_hand]
+    for form in forms:
+        yield Trial(BENCHMARK, f"a form of {form['stem']}", "call", {"name": BENCHMARK, **form})
 
 
 def _fitting(data: dict[str, Any], files: dict[str, str]) -> Iterator[Trial]:
@@ -242,7 +275,7 @@ def _fitting(data: dict[str, Any], files: dict[str, str]) -> Iterator[Trial]:
 
 def _library(data: dict[str, Any], files: dict[str, str]) -> Iterator[Trial]:
     for name, path in files.items():
-        if name != "key.csv":
+        if not name.endswith("key.csv"):
             yield Trial(LIBRARY, f"reading {name}", "read", {"path": path, "missing": [0]})
     for name, method in METHODS.items():
         if method.fits:

@@ -17,9 +17,11 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 
 from ordim import __version__
 from ordim.model.arguments import require_count
+from ordim.model.confirmatory.generation import true_model
 from ordim.model.estimate import Estimate
 from ordim.model.likelihood import link_scale
 from ordim.model.responses import Responses
@@ -54,7 +56,7 @@ def generate(task: Task) -> Data:
     _seed_globals(task.data_seed)
     if task.generator == QUESTIONNAIRE:
         return Data(plugins.load(QUESTIONNAIRE)(task.source, task.data_seed), None)
-    dataset = plugins.load(task.generator)(seed=task.data_seed, **task.cell)
+    dataset = plugins.load(task.generator)(seed=task.data_seed, **task.cell, **task.source or {})
     if not isinstance(getattr(dataset, "responses", None), Responses):
         raise TypeError("a generator returns a Dataset, whose `responses` are Responses")
     return Data(dataset.responses, dataset)
@@ -65,6 +67,8 @@ def fit(task: Task, data: Data) -> tuple[Stored, list[Estimate]]:
     settings = dict(task.settings)
     if settings.get("n_dimensions") == TRUTH:
         settings["n_dimensions"] = data.dataset.n_dimensions
+    if settings.get("model") == TRUTH:
+        settings["model"] = true_model(data.dataset)
     estimator, responses = plugins.load(task.estimator), copy.deepcopy(data.responses)
     _seed_globals(task.fit_seed)
     with warnings.catch_warnings(record=True) as raised:
@@ -194,6 +198,8 @@ def _cpu_seconds() -> float:
 
 def _peak_mb() -> int:
     """This process's, plus that of the largest program that it has run."""
+    if sys.platform == "win32":
+        return psutil.Process().memory_info().peak_wset // 10**6
     import resource
 
     whose = (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
