@@ -1,6 +1,9 @@
 # Each target makes .venv and installs what it needs. Python 3.11 or later and make are enough.
 PYTHON ?= python3
 BIN := .venv/bin
+# The workers use every core, so linear algebra gets one thread in each.
+PARALLEL := -n auto --maxprocesses 4 --dist loadfile
+test test-all test-lowest: export OMP_NUM_THREADS = 1
 
 .PHONY: quick paper tables test test-all test-lowest lint site benchmark install
 
@@ -15,16 +18,16 @@ tables: .venv/.package  ## tables and figures from the committed rows, with no f
 	$(BIN)/ordim render results/paper
 
 test: .venv/.checks
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+	$(BIN)/pytest $(PARALLEL) -m "not slow"
 
 test-all: .venv/.checks
-	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest $(PARALLEL)
 
 test-lowest: | $(BIN)/python  ## the tests, under the lowest versions that pyproject.toml declares
 	$(PIP) uv
 	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
 	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct -e ".[test]"
-	.venv/lowest/bin/pytest -n auto --maxprocesses 4 --dist loadfile -m "not slow"
+	.venv/lowest/bin/pytest $(PARALLEL) -m "not slow"
 
 lint: .venv/.checks
 	$(BIN)/ruff check .

@@ -131,6 +131,7 @@ def test_revise_keeps_the_rows_only_where_no_result_changes(copy, edit):
     assert copy.changed() == (touched if alters else [0, 0, 0])
 
 
+@pytest.mark.slow
 def test_a_new_revision_is_listed_under_the_ids_that_its_rows_already_have(copy):
     copy.edit("every data seed is 1")
     unlisted = copy.ids()
