@@ -165,3 +165,9 @@ def test_the_trials_reach_every_setting(tmp_path, monkeypatch):
         given = {key for trial in listed if trial.component == name for key in trial.arguments}
         assert given >= METHODS[name].settings.keys()
     assert sum("stored fit" in trial.label for trial in listed) > trials.STORED_FITS
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_a_trial_gives_an_estimator_only_its_own_settings(name):
+    for trial in trials._estimator(name, {"tiny": None, "hard": None}):
+        assert trial.arguments.keys() - {"name", "seed", "data"} <= METHODS[name].settings.keys()

@@ -129,14 +129,24 @@ def _stored_tasks() -> list[Task]:
     return [tasks[i] for i in np.random.default_rng(0).permutation(len(tasks))]
 
 
+def _required(name: str) -> dict[str, Any]:
+    """What a method that does not choose the dimension must be told."""
+    settings = METHODS[name].settings
+    if "model" in settings:
+        return {"model": settings["model"].trial}
+    return {"n_dimensions": 2} if "n_dimensions" in settings else {}
+
+
 def _estimator(name: str, data: dict[str, Any]) -> Iterator[Trial]:
     method = METHODS[name]
-    required = {} if method.chooses else {"n_dimensions": 2}
-    short = {"name": name, "seed": 1, "data": data["tiny"], **method.short_run}
+    required = _required(name)
+    short = {"name": name, "seed": 1, "data": data["tiny"], **required, **method.short_run}
     yield Trial(name, "its defaults", "defaults", {"name": name})
     for label, answers in data.items():
-        length = required if label == "tiny" else method.short_run
+        length = required if label == "tiny" else required | method.short_run
         arguments = {"name": name, "seed": 2, "data": answers, **length}
+        if "model" in required and label == "hard":  # which has three more items
+            arguments["model"] += "; C=~I13+I14+I15"
         yield Trial(name, f"a fit to {label} data", "estimate", arguments)
     for setting, (_, value, _) in method.settings.items():
         yield Trial(name, f"{setting}={value}", "estimate", short | {setting: value})
@@ -280,4 +290,4 @@ def _library(data: dict[str, Any], files: dict[str, str]) -> Iterator[Trial]:
     for name, method in METHODS.items():
         if method.fits:
             arguments = {"data": data["tiny"], "method": name, "seed": 1, **method.short_run}
-            yield Trial(LIBRARY, f"ordim.fit by {name}", "library", arguments)
+            yield Trial(LIBRARY, f"ordim.fit by {name}", "library", _required(name) | arguments)

@@ -111,8 +111,8 @@ def library(data: Mapping[str, Any], **settings: Any) -> Any:
     responses = _dataset(data).responses
     fit = ordim.fit(responses.to_frame(), **settings)
     results = {"fit": _properties(fit), "new": fit.score(responses.to_frame().head(20))}
-    for rotation in ("oblimin", "varimax", "geomin"):
-        traits = fit.rotate(rotation)
+    for rotation in ("model",) if "model" in settings else ("oblimin", "varimax", "geomin"):
+        traits = fit.traits if "model" in settings else fit.rotate(rotation)
         results[rotation] = _properties(traits) | {"information": traits.information()}
     with tempfile.TemporaryDirectory() as folder:
         fit.save(folder)
