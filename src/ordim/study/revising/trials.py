@@ -143,7 +143,7 @@ def _estimator(name: str, data: dict[str, Any]) -> Iterator[Trial]:
     short = {"name": name, "seed": 1, "data": data["tiny"], **required, **method.short_run}
     yield Trial(name, "its defaults", "defaults", {"name": name})
     for label, answers in data.items():
-        length = required if label == "tiny" else required | method.short_run
+        length = required if label == "tiny" else {**required, **method.short_run}
         arguments = {"name": name, "seed": 2, "data": answers, **length}
         if "model" in required and label == "hard":  # which has three more items
             arguments["model"] += "; C=~I13+I14+I15"
