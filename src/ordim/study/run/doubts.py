@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from ordim.study.run.planning import Plan
-from ordim.study.spec.config import is_real
+from ordim.study.spec.config import is_questionnaire, is_real
 from ordim.study.spec.design import Entry
 from ordim.study.spec.questionnaire_data import Spec, draw_sample
 
@@ -15,7 +15,7 @@ def doubts(plan: Plan, study: str) -> list[str]:
     if plan.pending(study):
         return []
     if is_real(spec):
-        return _about_reading(spec) if spec.get("kind") == "questionnaire" else []
+        return _about_reading(spec) if is_questionnaire(spec) else []
     cells = [list(cell) for _, cell in groupby(plan.studies[study], lambda entry: entry.design)]
     found = [doubt for cell in cells for doubt in _about_data(plan, cell)]
     if spec.get("fixed_items"):

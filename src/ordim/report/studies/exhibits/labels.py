@@ -6,7 +6,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable
 
-from ordim.report import escaping
+from ordim.report import escaping, wording
 from ordim.report.studies.names import METRICS
 from ordim.report.wording import ABSENT as ABSENT
 from ordim.report.wording import counted as counted
@@ -66,8 +66,9 @@ def decimals(values: Iterable[float]) -> int:
 
 
 def listed(words: Iterable[str]) -> str:
-    *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
+    """All of them, as a table's note may leave none out."""
+    every = list(words)
+    return wording.listed(every, most=len(every))
 
 
 def as_latex(text: str) -> str:
