@@ -20,7 +20,8 @@ from ordim.model.confirmatory.generation import true_model
 from ordim.model.likelihood import standardize
 from ordim.model.responses import MISSING
 from ordim.model.rotation import Rotated
-from ordim.posterior.traits import Traits, arrange
+from ordim.posterior.arranging import arrange
+from ordim.posterior.traits import Traits
 
 REPLICATES = 40
 TYPICAL = {"standardized": True, "loadings": (0.5, 0.8), "threshold_range": 2.0}

@@ -24,6 +24,32 @@ parallel <- function(correlations, permutations) {
   )$ncomp
 }
 
+# These three give a row for each item: slopes on uncorrelated traits, thresholds, and convergence.
+efa <- function(factors) {
+  fit <- lavaan::efa(as.data.frame(answers), as.integer(factors), ordered = TRUE, output = "lavaan")
+  parts <- lavaan::lavInspect(fit, "est")
+  unstandardized(parts$lambda %*% t(chol(parts$psi)), matrix(parts$tau, ncol(answers), byrow = TRUE),
+                 lavaan::lavInspect(fit, "converged"))
+}
+
+fa <- function(factors) {
+  correlations <- psych::polychoric(answers, correct = 0)
+  fit <- psych::fa(correlations$rho, as.integer(factors), n.obs = nrow(answers))
+  root <- if (is.null(fit$Phi)) diag(fit$factors) else t(chol(fit$Phi))
+  unstandardized(fit$loadings %*% root, correlations$tau, TRUE)
+}
+
+graded <- function(factors, method) {
+  fit <- mirt::mirt(answers, as.integer(factors), "graded", method = method, verbose = FALSE)
+  items <- mirt::coef(fit, simplify = TRUE)$items
+  slopes <- seq_len(as.integer(factors))
+  cbind(items[, slopes], -items[, -slopes], mirt::extract.mirt(fit, "converged"))
+}
+
+unstandardized <- function(loadings, thresholds, converged) {
+  cbind(cbind(loadings, thresholds) / sqrt(1 - rowSums(loadings^2)), converged)
+}
+
 # lavaan's WLSMV, as it comes: the standardized value of each =~ and of each ~~ of two names.
 # Without `errors` it skips the standard errors and the test. `linear` items are continuous.
 cfa <- function(model, orthogonal, errors, linear = "") {
@@ -62,7 +88,7 @@ standardized <- function(fit) {
 }
 
 package <- c(thresholds = "MCMCpack", parallel = "psych", cfa = "lavaan", cfa_ml = "lavaan",
-             bfactor = "mirt")
+             bfactor = "mirt", efa = "lavaan", fa = "psych", graded = "mirt")
 package <- package[[arguments[1]]]
 suppressMessages(library(package, character.only = TRUE))
 time <- system.time(result <- do.call(arguments[1], as.list(arguments[-(1:3)])))

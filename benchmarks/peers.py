@@ -1,8 +1,8 @@
 """ordim against other programs, on the same data, by CPU time on one core.
 
-    python benchmarks/peers.py [mcmcpack] [psych] [mhrm] [whole] [--n 1000] [--q 40]
+    python benchmarks/peers.py [whole] [mcmcpack] [psych] [--n 1000] [--q 40] [--sets 3]
 
-The peers are R's MCMCpack and psych, and PyPI's mirt. A part whose peer is missing is skipped.
+The peers are R's lavaan, mirt, psych and MCMCpack. A peer that is missing is skipped.
 Neither side is charged for starting up or compiling. At full size the peers take many minutes.
 """
 
@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 from importlib.util import find_spec
-from itertools import product
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -37,11 +37,50 @@ from ordim.study.measures.paper import measure
 Row = dict[str, Any]
 SEED = 1
 PERMUTATIONS = 20  # psych's default
-# Quadrature points on each axis. mirt's default of 21 would be 194,481 in four dimensions.
-EM_POINTS = {2: (21, 11), 4: (7, 5)}
+# Each as it comes: its R package, its task in peers.R, and its link.
+WHOLE = {
+    "lavaan, WLSMV": ("lavaan", ("efa",), "probit"),
+    "mirt, EM": ("mirt", ("graded", "EM"), "logit"),
+    "mirt, MH-RM": ("mirt", ("graded", "MHRM"), "logit"),
+    "psych, fa on polychorics": ("psych", ("fa",), "probit"),
+}
 
 
-def against_mcmcpack(n: int, q: int, sweeps: int) -> Iterator[Row]:
+def against_whole_fits(size: argparse.Namespace) -> Iterator[Row]:
+    """A default fit, which chooses the dimension, against peers that are told it. Means."""
+    absent = {name: reason for name, peer in WHOLE.items() if (reason := lacking(peer[0], None))}
+    for name, reason in absent.items():
+        print(f"Skipped {name}: {reason}.")
+    for k0 in size.traits:
+        rows = []
+        for data in islice(with_every_category(size.n, size.q, k0), size.sets):
+            fit, seconds = warm_and_time(partial(ordim.fit, data.responses, seed=SEED))
+            rows.append(describe("ordim.fit", data, fit.estimate, seconds))
+            logistic = partial(mhrm, data.responses, n_dimensions=k0, link="logit", seed=SEED)
+            rows.append(describe("ordim mhrm, logit", data, *warm_and_time(logistic)))
+            rows += [
+                describe(name, data, *peer_fit(name, data)) for name in WHOLE if name not in absent
+            ]
+        means = pd.DataFrame(rows).groupby("program", sort=False, as_index=False).mean()
+        yield from means.assign(ratio=means["seconds"] / means["seconds"][0]).to_dict("records")
+
+
+def with_every_category(n: int, q: int, k0: int) -> Iterator[Dataset]:
+    """The paper's design, less the data sets with an empty category, which the peers would drop."""
+    sets = (simulate(n, q, k0, seed) for seed in range(SEED, SEED + 1000))
+    return (data for data in sets if data.responses.counts().all())
+
+
+def peer_fit(name: str, data: Dataset) -> tuple[Estimate, float]:
+    """Its respondents are scored by ordim, free of charge, from its items' parameters."""
+    (_, (task, *settings), link), k = WHOLE[name], data.n_dimensions
+    table, seconds = run_r(task, data.responses, k, *settings)
+    slopes, thresholds, converged = table[:, :k], table[:, k:-1], bool(table[0, -1])
+    scores = score_posteriors(data.responses.codes, slopes, thresholds, link).means
+    return Estimate(k, slopes, thresholds, scores, link=link, converged=converged), seconds
+
+
+def against_mcmcpack(size: argparse.Namespace) -> Iterator[Row]:
     """Effective draws a second of the median threshold, at two dimensions."""
     from arviz_stats.base import array_stats
 
@@ -49,6 +88,7 @@ def against_mcmcpack(n: int, q: int, sweeps: int) -> Iterator[Row]:
         ess = np.median(array_stats.ess(draws.T[:, None], chain_axis=-2, draw_axis=-1))
         return {"program": program, "seconds": seconds, "ess": ess, "ess_a_second": ess / seconds}
 
+    n, q, sweeps = size.n, size.q, size.sweeps
     responses, burn_in = simulate(n, q, 2, SEED).responses, sweeps // 4
     settings = {"n_dimensions": 2, "iterations": sweeps, "burn_in": burn_in, "chains": 1}
     fit, seconds = warm_and_time(lambda: fast(responses, seed=SEED, **settings))
@@ -61,9 +101,9 @@ def against_mcmcpack(n: int, q: int, sweeps: int) -> Iterator[Row]:
         yield {**theirs, "ratio": ours["ess_a_second"] / theirs["ess_a_second"]}
 
 
-def against_psych(n: int, q: int, sweeps: int) -> Iterator[Row]:
+def against_psych(size: argparse.Namespace) -> Iterator[Row]:
     """Parallel analysis of three traits, with 20 permutations."""
-    responses = simulate(n, q, 3, SEED).responses
+    responses = simulate(size.n, size.q, 3, SEED).responses
     for ours, theirs in (("pearson", "cor"), ("polychoric", "poly")):
         settings = {"seed": SEED, "correlations": ours, "permutations": PERMUTATIONS}
         estimate, own = warm_and_time(partial(parallel_analysis, responses, **settings))
@@ -73,60 +113,13 @@ def against_psych(n: int, q: int, sweeps: int) -> Iterator[Row]:
         yield {"program": program, "seconds": seconds, "k_hat": int(k), "ratio": seconds / own}
 
 
-def against_mirt_mhrm(n: int, q: int, sweeps: int) -> Iterator[Row]:
-    """The logistic model at two dimensions, by MH-RM and by EM."""
-    from mirt import GradedResponseModel
-    from mirt.estimation.mcmc import MHRMEstimator
-
-    data = simulate(n, q, 2, SEED)
-    fit, own = warm_and_time(lambda: mhrm(data.responses, n_dimensions=2, link="logit", seed=SEED))
-    yield describe("ordim mhrm", data, fit, own)
-    peer = MHRMEstimator(sweeps, sweeps // 4, seed=SEED, compute_standard_errors=False)
-    model = GradedResponseModel(q, data.responses.n_categories.tolist(), n_factors=2)
-    result, seconds = timed(lambda: peer.fit(model, data.responses.codes.astype(int)))
-    yield describe_mirt(f"mirt MH-RM, {sweeps} cycles", data, result, seconds, own)
-    yield from fit_by_em(data, own)
-
-
-def against_mirt_whole(n: int, q: int, sweeps: int) -> Iterator[Row]:
-    """A default fit, which chooses the dimension, against EM that is told it."""
-    for k0 in EM_POINTS:
-        data = simulate(n, q, k0, SEED)
-        fit, own = warm_and_time(partial(ordim.fit, data.responses, seed=SEED, threads=1))
-        yield describe("ordim.fit", data, fit.estimate, own)
-        yield from fit_by_em(data, own)
-
-
-def fit_by_em(data: Dataset, own_seconds: float) -> Iterator[Row]:
-    from mirt import fit_mirt
-
-    responses, k = data.responses, data.n_dimensions
-    settings = {"n_categories": responses.n_categories.tolist(), "compute_standard_errors": False}
-    fit = partial(fit_mirt, responses.codes.astype(int), "GRM", k, **settings)
-    for points, accelerate in product(EM_POINTS[k], ("none", "squarem")):
-        result, seconds = timed(partial(fit, n_quadpts=points, accelerate=accelerate))
-        program = f"mirt EM, {points} points" + (", SQUAREM" if accelerate == "squarem" else "")
-        yield describe_mirt(program, data, result, seconds, own_seconds)
-
-
-def describe_mirt(program: str, data: Dataset, result: Any, seconds: float, own: float) -> Row:
-    """Its respondents are scored by ordim, free of charge, from its items' parameters."""
-    slopes = result.model.discrimination
-    thresholds = result.model.thresholds * slopes.sum(axis=1, keepdims=True)
-    scores = score_posteriors(data.responses.codes, slopes, thresholds, "logit").means
-    estimate = Estimate(
-        data.n_dimensions, slopes, thresholds, scores, link="logit", converged=result.converged
-    )
-    return {**describe(program, data, estimate, seconds), "ratio": seconds / own}
-
-
 def describe(program: str, data: Dataset, fit: Estimate, seconds: float) -> Row:
     errors = measure(fit, data)
     fitted = score_posteriors(data.responses.codes, fit.loadings, fit.thresholds, fit.link)
     return {
         "program": program,
         "seconds": seconds,
-        "converged": fit.converged,
+        "converged": float(bool(fit.converged)),
         **{name: errors[name] for name in ("k_true", "k_hat", "gamma_rmse", "delta_b", "delta_z")},
         "log_likelihood": fitted.log_likelihoods.sum(),
     }
@@ -170,10 +163,9 @@ def lacking(r_package: str | None, python_package: str | None) -> str | None:
 
 # A part, with the R and the Python package that it needs.
 PARTS = {
+    "whole": (against_whole_fits, None, None),
     "mcmcpack": (against_mcmcpack, "MCMCpack", "arviz_stats"),
     "psych": (against_psych, "psych", None),
-    "mhrm": (against_mirt_mhrm, None, "mirt"),
-    "whole": (against_mirt_whole, None, "mirt"),
 }
 
 
@@ -182,11 +174,13 @@ def main(arguments: list[str] | None = None) -> None:
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all by default")
     parser.add_argument("--n", type=int, default=1000, help="respondents")
     parser.add_argument("--q", type=int, default=40, help="items")
-    parser.add_argument("--sweeps", type=int, default=2000, help="of samplers and mirt's MH-RM")
+    parser.add_argument("--sweeps", type=int, default=2000, help="of mcmcpack's samplers")
+    parser.add_argument("--sets", type=int, default=3, help="data sets for each whole fit")
+    parser.add_argument("--traits", type=int, nargs="+", default=[2, 4], help="of whole fits")
     args = parser.parse_args(arguments)
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"Unknown part {min(unknown)!r}. Choose from {', '.join(PARTS)}.")
-    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", RAYON_NUM_THREADS="1")
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     print(f"{args.n} respondents, {args.q} items. A ratio is how many times faster ordim is.")
     for name in args.parts or PARTS:
         part, *packages = PARTS[name]
@@ -196,11 +190,11 @@ def main(arguments: list[str] | None = None) -> None:
             continue
         rows = []
         with threadpool_limits(1):
-            for row in part(args.n, args.q, args.sweeps):
+            for row in part(args):
                 print(f"  {row['program']}: {row['seconds']:.2f} s", file=sys.stderr)
                 rows.append(row)
         table = pd.DataFrame(rows)
-        print(table.to_string(index=False, na_rep="", float_format="{:.3f}".format), flush=True)
+        print(table.to_string(index=False, na_rep="", float_format="{:.4f}".format), flush=True)
 
 
 if __name__ == "__main__":

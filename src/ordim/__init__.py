@@ -14,7 +14,7 @@ Examples:
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.1.1"
+__version__ = "0.2.0"
 
 # Imported on first use, so that `ordim --help` loads neither Numba nor pandas.
 _HOMES = {

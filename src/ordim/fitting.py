@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ordim import methods
-from ordim.io.checks import data_warnings, slow_items
+from ordim.io.checks import data_warnings
 from ordim.io.files.text import decoded
 from ordim.io.key import read_scoring_key
 from ordim.io.options import listing, option
@@ -25,8 +25,8 @@ from ordim.model.confirmatory.specification import modelled_items
 from ordim.model.confirmatory.syntax import LOADS, from_key, parse
 from ordim.model.responses import Responses
 from ordim.model.simulation import Dataset
+from ordim.posterior.arranging import thin_traits
 from ordim.posterior.fit import Fit
-from ordim.posterior.traits import thin_traits
 
 METHODS = tuple(name for name, method in methods.METHODS.items() if method.fits)
 # These never change a result, so they are not recorded, and a method may do without them.
@@ -191,8 +191,6 @@ def fit(
     estimate = estimator(method)(responses, **settings)
     if not estimate.structure:
         estimate = replace(estimate, warnings=(*thin_traits(estimate), *estimate.warnings))
-    if estimate.converged is False and estimate.draws:
-        estimate = replace(estimate, warnings=(*estimate.warnings, *slow_items(responses)))
     recorded = {
         name: _plain(value)
         for name, value in settings.items()

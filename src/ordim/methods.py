@@ -84,7 +84,7 @@ METHODS = {
         _SHORT_CHAINS,
         fits=True,
         sweeps=3_000,
-        nanoseconds=5,
+        nanoseconds=4,
         kernels="fast",
     ),
     "coss": Method(
@@ -106,7 +106,7 @@ METHODS = {
         _SHORT_CHAINS,
         fits=True,
         sweeps=20_000,
-        nanoseconds=2.5,
+        nanoseconds=2,
     ),
     "fast": Method(
         "ordim.estimators.fast:fast",
@@ -116,7 +116,7 @@ METHODS = {
         fits=True,
         chooses=False,
         sweeps=2_000,
-        nanoseconds=5,
+        nanoseconds=4,
         kernels="fast",
     ),
     "confirmatory": Method(
@@ -133,7 +133,7 @@ METHODS = {
         fits=True,
         chooses=False,
         sweeps=3_000,
-        nanoseconds=5,
+        nanoseconds=4,
         kernels="confirmatory",
     ),
     "gibbs": Method(
@@ -144,7 +144,7 @@ METHODS = {
         fits=True,
         chooses=False,
         sweeps=20_000,
-        nanoseconds=2.5,
+        nanoseconds=2,
     ),
     "mhrm": Method(
         "ordim.estimators.mhrm.estimator:mhrm",

@@ -9,18 +9,20 @@ def test_a_missing_peer_is_skipped_with_the_reason(monkeypatch, capsys):
     monkeypatch.setattr(peers, "find_spec", lambda name: None)
     monkeypatch.setenv("PATH", "")
     monkeypatch.setattr(peers.os, "environ", dict(peers.os.environ))
-    peers.main(["psych", "mhrm"])
+    peers.main(["psych", "mcmcpack"])
     out = capsys.readouterr().out
-    assert "Skipped: R is missing" in out and "Skipped: Python's mirt is missing" in out
+    assert "Skipped: R is missing" in out and "Skipped: Python's arviz_stats is missing" in out
 
 
 @pytest.mark.slow
-def test_mirts_parameters_are_put_on_our_scale():
-    mirt = pytest.importorskip("mirt")
-    data = simulate(200, 6, 2, seed=1, categories=3, threshold_range=1)
-    result = mirt.fit_mirt(data.responses.codes.astype(int), "GRM", 2, max_iter=5)
-    row = peers.describe_mirt("mirt", data, result, seconds=1, own=1)
-    assert row["log_likelihood"] == pytest.approx(result.log_likelihood, abs=0.1)
+@pytest.mark.parametrize("name", peers.WHOLE)
+def test_a_peers_parameters_are_put_on_our_scale(name):
+    if reason := peers.lacking(peers.WHOLE[name][0], None):
+        pytest.skip(reason)
+    data = simulate(2000, 8, 2, seed=1, categories=3, threshold_range=1, loadings=(0.8, 1.2))
+    row = peers.describe(name, data, *peers.peer_fit(name, data))
+    # Left standardized, or on the logit scale, they would be off by a quarter or more.
+    assert row["converged"] and max(row["gamma_rmse"], row["delta_b"]) < 5 / np.sqrt(2000)
 
 
 @pytest.mark.slow

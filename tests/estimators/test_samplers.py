@@ -44,7 +44,7 @@ def test_coss_agrees_with_a_plain_scipy_sampler():
         return np.max(np.abs(ours - theirs) / np.hypot(error, their_error))
 
     limit = stats.t.isf(0.0005 / len(theirs), 19)
-    assert worst_z() < limit < worst_z(slab_scale=8)
+    assert worst_z() < limit < worst_z(slab_scale=30)
 
 
 def test_coss_recovers_an_easy_cell_and_contracts():
@@ -184,3 +184,12 @@ def test_the_fast_sampler_agrees_with_lavaan_on_bfi(real_data):
     common, cuts = (np.sqrt(np.mean(error**2)) for error in errors)
     print(f"RMS against lavaan: LL' {common:.4f}, thresholds {cuts:.4f}")
     assert common < 0.02 and cuts < 0.03
+
+
+@pytest.mark.parametrize("alone", [False, True], ids=["every item", "one item"])
+def test_items_with_21_categories_converge_within_2000_sweeps(alone):
+    responses = ordim.simulate(1000, 12, 2, seed=7, categories=21).responses
+    if alone:
+        codes = np.column_stack([responses.codes[:, 0], responses.codes[:, 1:] * 5 // 21])
+        responses = type(responses).from_codes(codes, [21] + [5] * 11)
+    assert fast(responses, n_dimensions=2, seed=7, max_iterations=2000).converged

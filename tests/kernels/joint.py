@@ -9,6 +9,7 @@ import numpy as np
 from scipy import stats
 
 from ordim.kernels.chain.state import new_state
+from ordim.kernels.chain.thread_pool import connect
 
 N, Q, K = 6, 4, 3
 SIZES = np.array([2, 3, 4, 4])
@@ -40,7 +41,7 @@ def state_from_model(rng, variances, thresholds, triangular=False):
     codes = np.where(rng.random((N, Q)) < 0.1, -1, (latent[:, :, None] > thresholds).sum(axis=2))
     state = new_state(rng, codes, SIZES, loadings, thresholds, scores, triangular)
     state.variances[:K] = variances
-    return state, codes
+    return connect(state), codes
 
 
 def describe(state, codes):

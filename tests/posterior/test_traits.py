@@ -7,8 +7,8 @@ from scipy.optimize import linear_sum_assignment
 from scipy.special import expit
 
 import ordim
+from ordim.posterior.arranging import arrange
 from ordim.posterior.key import read_key
-from ordim.posterior.traits import arrange
 from tests.posterior.examples import example_fit
 
 ITEMS = [f"I{j}" for j in range(1, 13)]

@@ -3,8 +3,9 @@ import pytest
 from scipy.optimize import minimize
 from scipy.stats import multivariate_normal
 
+from ordim.estimators.counting.evidence.correlations import standardized
 from ordim.model.simulation import simulate
-from ordim.selection.correlations import full_information, nearest_correlations, standardized
+from ordim.selection.correlations import full_information, nearest_correlations
 from ordim.selection.eigenvalues import pearson
 
 

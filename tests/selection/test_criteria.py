@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from scipy import optimize, special
 
-from ordim.estimators.fast import fast
+from ordim.estimators.fast import means_only
 from ordim.model.simulation import simulate
 from ordim.selection import criteria as module
 from ordim.selection.criteria import RULES, choose, criteria
@@ -47,7 +47,9 @@ def run():
     """The losses of the candidate 2, with the fits and the draws behind them."""
     fits, draws = [], []
 
-    def watched(responses, observer, **settings):
+    def watched(responses, *settings):
+        *settings, observer = settings
+
         def observe(*batch):
             draws.extend(zip(*(np.array(part, dtype=float) for part in batch), strict=True))
             for half in (slice(7), slice(7, None)):
@@ -55,11 +57,11 @@ def run():
 
         if observer:
             draws.clear()
-        fits.append((responses.codes, fast(responses, observer=observer and observe, **settings)))
+        fits.append((responses.codes, means_only(responses, *settings, observer and observe)))
         return fits[-1][1]
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(module, "fast", watched)
+        patch.setattr(module, "means_only", watched)
         estimates = criteria(RESPONSES, seed=1, **SETTINGS)
     assert len(fits) == 2 * (1 + FOLDS)
     return SimpleNamespace(
@@ -147,7 +149,7 @@ def test_a_rule_is_charged_for_its_own_work_alone(monkeypatch):
 
     sums = module.information.PointwiseSums
     monkeypatch.setattr(module, "time", SimpleNamespace(process_time=lambda: clock[0]))
-    monkeypatch.setattr(module, "fast", costing(fast, 10))
+    monkeypatch.setattr(module, "means_only", costing(means_only, 10))
     monkeypatch.setattr(sums, "add", costing(sums.add, 1))
     estimates = criteria(RESPONSES, seed=1, rules=["aic", "waic", "cv"], **SETTINGS)
     assert [estimate.cpu_seconds for estimate in estimates.values()] == [20, 22, 20 * FOLDS]

@@ -78,6 +78,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> None:
     # Imported here, so that --help is quick.
+    from ordim.cli.compiling import compiling
     from ordim.io.reading import read_responses
     from ordim.posterior.key import read_key
     from ordim.report.questionnaire.folder import REPORT, check_destination, write_results
@@ -94,7 +95,8 @@ def run(args: argparse.Namespace) -> None:
     tell(f"Read {responses.n_respondents:,} respondents and {responses.n_items:,} items.")
     tell(*responses.notes, warnings=responses.warnings)
 
-    fit = _fit(responses, args)
+    with compiling(args.threads):
+        fit = _fit(responses, args)
     command = ["ordim", *args.argv]
     if args.seed is None:
         command += ["--seed", str(fit.settings["seed"])]

@@ -1,4 +1,4 @@
-"""What `ordim fit` and `ordim score` share: messages and the progress bar."""
+"""Messages and the progress bar."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator

@@ -17,6 +17,7 @@ from ordim.estimators.mcmc.convergence import run_to_convergence, standard_of
 from ordim.estimators.mcmc.spectrum import Spectrum
 from ordim.kernels.chain.state import new_state
 from ordim.kernels.probit.calibrated_sweep import run_sweeps
+from ordim.kernels.probit.item_moves import slide_only_where_sparse
 from ordim.kernels.probit.spike_slab import ColumnPrior
 from ordim.kernels.probit.stretch import ROWS
 from ordim.kernels.probit.threshold_prior import new_threshold_prior
@@ -26,6 +27,7 @@ from ordim.model.responses import Responses
 from ordim.model.rotation import procrustes
 
 LEARNT_VARIANCES = ColumnPrior(spike_variance=0.0, slab_shape=1.0, slab_scale=0.05, log_odds=0.0)
+FIXED_VARIANCES = LEARNT_VARIANCES._replace(slab_shape=0.0)
 FIRST_BURN_IN, FIRST_KEPT = 100, 500  # sweeps before convergence is first checked
 MOST_ITERATIONS = 16_100
 MOST_ANSWERS = 8 * 10**9  # drawn in one chain: about half a minute
@@ -146,8 +148,9 @@ def new_chain(
         threads=runner.threads_per_chain(chains),
     )
     state.variances[:k] = variance or np.mean(loadings**2, axis=0)
-    work = np.zeros((ROWS, state.cuts.shape[1]))
-    sweeps = partial(run_sweeps, state, prior, new_threshold_prior(state), responses.counts(), work)
+    work, counts = np.zeros((ROWS, state.cuts.shape[1])), responses.counts()
+    slide_only_where_sparse(state, counts)
+    sweeps = partial(run_sweeps, state, prior, new_threshold_prior(state), counts, work)
     return Chain(state, sweeps, with_scores=prior.spike_variance == 0)
 
 
@@ -162,7 +165,7 @@ def fit_fixed(
     convergence: str = "strict",
 ) -> Estimate:
     standard = standard_of(convergence)
-    prior = LEARNT_VARIANCES._replace(slab_shape=0.0) if loading_variance else LEARNT_VARIANCES
+    prior = FIXED_VARIANCES if loading_variance else LEARNT_VARIANCES
     chains = [
         new_chain(spectrum, k, prior, runner, schedule.chains, loading_variance)
         for _ in range(schedule.chains)
@@ -182,6 +185,22 @@ def fit_fixed(
     verdict = run_to_convergence(chains, watched, runner, schedule, limit, standard, observer)
     shares = variance_shares(stacked(averages, "loadings"))[1]
     return Estimate(**posterior_means(averages, k), profile=scree(shares), **verdict)
+
+
+def means_only(
+    responses: Responses,
+    k: int,
+    seed: int,
+    schedule: Schedule,
+    variance: float,
+    observer: Observer | None,
+) -> Estimate:
+    """The posterior means of `fast`, without the cost of judging convergence."""
+    runner, prior = Runner(responses, seed, 1, None), FIXED_VARIANCES
+    spectrum, burn_in = Spectrum(responses), schedule.burn_in
+    chain = new_chain(spectrum, k, prior, runner, 1, variance)
+    runner.run([chain], burn_in, schedule.iterations - burn_in, schedule.thin, observer)
+    return Estimate(**posterior_means([chain.averages], k))
 
 
 def variance_shares(loadings: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -8,7 +8,6 @@ from ordim.io.options import listing
 from ordim.model.responses import MISSING, Responses
 
 FEW_RESPONDENTS = 100
-MANY_CATEGORIES = 15
 ROWS_AT_A_TIME = 10_000
 
 
@@ -39,17 +38,6 @@ def data_warnings(responses: Responses) -> list[str]:
             )
     varied = responses.take(columns=used > 1)
     return warnings + _copies(varied) + _pairs_that_never_meet(varied)
-
-
-def slow_items(responses: Responses) -> list[str]:
-    """A likely reason why chains have not converged, if the answers show one."""
-    items = np.array(responses.items, dtype=object)[responses.n_categories > MANY_CATEGORIES]
-    if not len(items):
-        return []
-    return [
-        f"Thresholds mix slowly in items with over {MANY_CATEGORIES} categories: {listing(items)}. "
-        "They may be all that has not converged. Merging neighbouring categories would help."
-    ]
 
 
 def _copies(responses: Responses) -> list[str]:

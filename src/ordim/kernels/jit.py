@@ -14,7 +14,7 @@ from llvmlite.binding import get_host_cpu_name
 from numba.core.codegen import get_host_cpu_features
 from numba.core.cpu import CPUTargetOptions
 
-from ordim.kernels.linking import LinkOnly
+from ordim.kernels.linking import LinkOnly, Whole
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -38,7 +38,7 @@ def kernel(function: Function) -> Function:
     usual = numba.config.CACHE_DIR  # type: ignore[attr-defined]
     numba.config.CACHE_DIR = str(folder)  # type: ignore[attr-defined]
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)  # type: ignore[call-overload]
+        return numba.njit(cache=True, pipeline_class=Whole, **_OPTIONS)(function)  # type: ignore[call-overload]
     finally:
         numba.config.CACHE_DIR = usual  # type: ignore[attr-defined]
 
@@ -85,8 +85,13 @@ def _processor() -> str:
     """Nodes of different kinds may share a cache, and Numba's index is not safe between them."""
     name = numba.config.CPU_NAME or get_host_cpu_name()  # type: ignore[attr-defined]
     # A virtual machine can hide some of a processor's instructions.
-    features = numba.config.CPU_FEATURES or get_host_cpu_features()  # type: ignore[attr-defined]
-    return f"{name}-{hashlib.sha256(features.encode()).hexdigest()[:6]}"
+    return f"{name}-{hashlib.sha256(cpu_features().encode()).hexdigest()[:6]}"
+
+
+def cpu_features() -> str:
+    """The instructions that Numba compiles for, as in "+avx2,-avx512f"."""
+    chosen = numba.config.CPU_FEATURES  # type: ignore[attr-defined]
+    return get_host_cpu_features() if chosen is None else chosen
 
 
 @cache

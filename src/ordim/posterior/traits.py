@@ -12,6 +12,7 @@ from ordim.model.estimate import Estimate
 from ordim.model.likelihood import category_probabilities, standardize
 from ordim.model.responses import MISSING, Responses
 from ordim.model.rotation import Rotated, rotate
+from ordim.posterior.arranging import STARTS, arrange, keyed_zeros, order_and_sign, shares_of
 from ordim.posterior.checks.respondents import analyzed
 from ordim.posterior.key import read_key
 from ordim.posterior.models import summaries
@@ -25,8 +26,6 @@ from ordim.posterior.scoring import _match, fitted_scores, score_respondents
 from ordim.selection.eigenvalues import pearson
 
 ROTATIONS = ("oblimin", "varimax", "geomin", "promax", "bifactor", "target")
-LEAST_ITEMS = 3  # that load on a trait more than on any other
-STARTS = 30
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -143,7 +142,7 @@ class Traits:
             >>> bool(abs(traits.shares.sum() - traits.communalities.mean()) < 1e-6)
             True
         """
-        return pd.Series(_shares(self.rotated), self.names, name="share")
+        return pd.Series(shares_of(self.rotated), self.names, name="share")
 
     @property
     def scores(self) -> pd.DataFrame:
@@ -442,7 +441,9 @@ class Traits:
 
     @cached_property
     def _draws(self) -> TraitDraws | None:
-        zeros = None if self.key is None else _zeros(self.key, self.responses.items, self.names)
+        zeros = (
+            None if self.key is None else keyed_zeros(self.key, self.responses.items, self.names)
+        )
         return trait_draws(
             self.estimate,
             self.rotated,
@@ -500,15 +501,9 @@ def find_traits(
             f"The key has {len(names)} traits and the fit has {k}. To rotate toward the key, fit "
             f"with --dimensions {len(names)} (n_dimensions={len(names)} in Python)."
         )
-    zeros = _zeros(key, responses.items, names)
-    rotated, order = _order_and_sign(rotate(loadings, "target", zeros=zeros, starts=STARTS))
+    zeros = keyed_zeros(key, responses.items, names)
+    rotated, order = order_and_sign(rotate(loadings, "target", zeros=zeros, starts=STARTS))
     return Traits(estimate, responses, "target", key, [names[h] for h in order], rotated, level)
-
-
-def arrange(loadings: np.ndarray, rotation: str = "oblimin") -> Rotated:
-    """Rotate standardized loadings, with the largest trait first and most loadings positive."""
-    rotated = rotate(loadings, rotation, starts=STARTS)
-    return _order_and_sign(rotated, general=rotation == "bifactor")[0]
 
 
 def quantiles(level: float) -> tuple[float, float]:
@@ -516,39 +511,3 @@ def quantiles(level: float) -> tuple[float, float]:
     if not isinstance(level, float) or not 0.5 <= level < 1:
         raise ValueError(f"level is a share from 0.5 to under 1, such as 0.95, and not {level!r}.")
     return round((1 - level) / 2, 12), round((1 + level) / 2, 12)
-
-
-def thin_traits(estimate: Estimate) -> list[str]:
-    """A warning that names the traits, after the default rotation, with hardly any items."""
-    if not estimate.n_dimensions:
-        return []
-    sizes = np.abs(arrange(standardize(*parameters(estimate), estimate.link)[0]).pattern)
-    # Below SALIENT, since a weak item's loading scatters on both sides of it.
-    own = np.sum(sizes >= sizes.max(axis=1, keepdims=True, initial=0.2), axis=0)
-    thin = [f"F{h + 1} has {own[h]}" for h in np.flatnonzero(own < min(LEAST_ITEMS, len(sizes)))]
-    message = (
-        f"A trait needs {LEAST_ITEMS} items of its own, and after oblimin {', '.join(thin)}. With "
-        "so few items it may be only shared wording, and its scores are weak. Try fewer traits."
-    )
-    return [message] if thin else []
-
-
-def _order_and_sign(rotated: Rotated, general: bool = False) -> tuple[Rotated, np.ndarray]:
-    shares = _shares(rotated)
-    shares[:1] += general  # a general factor stays first
-    order = np.argsort(-shares, kind="stable")
-    pattern = rotated.pattern[:, order]
-    # A trait's own items vote on its sign, and the sum of its loadings breaks a tie.
-    own = np.abs(pattern) >= np.abs(pattern).max(axis=1, keepdims=True, initial=SALIENT)
-    majority = np.sum(np.sign(pattern) * own, axis=0)
-    signs = np.where(np.where(majority, majority, pattern.sum(axis=0)) < 0, -1, 1)
-    return Rotated(pattern * signs, rotated.axes[:, order] * signs), order
-
-
-def _shares(rotated: Rotated) -> np.ndarray:
-    return np.mean(rotated.pattern @ rotated.correlations * rotated.pattern, axis=0)
-
-
-def _zeros(key: dict[str, str], items: Sequence[str], names: list[str]) -> np.ndarray:
-    """The loadings that the key expects to be 0. An item outside the key loads freely."""
-    return np.array([[key.get(item, name) != name for name in names] for item in items])

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ordim.estimators.counting.evidence.correlations import standardized
 from ordim.model.responses import MISSING, Responses
 
 _SMALLEST_EIGENVALUE = 1e-8
@@ -60,9 +61,3 @@ def full_information(codes: np.ndarray) -> np.ndarray:
         if np.abs(covariance - previous).max() < _TOLERANCE:
             break
     return standardized(covariance)
-
-
-def standardized(matrices: np.ndarray) -> np.ndarray:
-    """One covariance matrix or a stack of them, scaled to a diagonal of ones."""
-    scale = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1))
-    return matrices / (scale[..., :, None] * scale[..., None, :])

@@ -4,12 +4,11 @@ import time
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from typing import Any
 
 import numpy as np
 
-from ordim.estimators.fast import fast
+from ordim.estimators.fast import means_only
 from ordim.estimators.mcmc.chains import Observer, Schedule, one_blas_thread
 from ordim.model.arguments import require_count, require_seed
 from ordim.model.estimate import Estimate
@@ -185,15 +184,7 @@ class _Work:
     ) -> information.Parameters:
         # A fit's seed names the fit, so no rule or candidate changes another's result.
         seeds = np.random.SeedSequence(self._entropy, spawn_key=(k, part))
-        fit = fast(
-            responses,
-            n_dimensions=k,
-            seed=int(seeds.generate_state(1)[0]),
-            loading_variance=1.0,
-            convergence="quick",
-            observer=observer,
-            **asdict(schedule),
-        )
+        fit = means_only(responses, k, int(seeds.generate_state(1)[0]), schedule, 1.0, observer)
         return information.parameters_of(fit)
 
     @contextmanager

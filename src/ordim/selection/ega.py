@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from ordim.estimators.counting.evidence.correlations import standardized
 from ordim.model.arguments import require_between, require_seed
 from ordim.model.estimate import Estimate
 from ordim.model.polychoric import polychoric
 from ordim.model.responses import MISSING, Responses
-from ordim.selection.correlations import nearest_correlations, standardized, varying_items
+from ordim.selection.correlations import nearest_correlations, varying_items
 from ordim.selection.eigenvalues import ROUNDING, pearson
 
 PENALTIES = np.geomspace(0.1, 1, 100)  # as shares of the largest correlation

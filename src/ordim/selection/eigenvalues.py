@@ -14,6 +14,7 @@ from ordim.model.polychoric import Polychoric
 from ordim.model.responses import MISSING, Responses
 
 ROUNDING = 1e-9
+_ROWS = 2**15  # respondents at once, to bound the memory
 
 
 def parallel_analysis(
@@ -173,16 +174,18 @@ def inverse_sample_size(codes: np.ndarray) -> float:
 
 def pearson(codes: np.ndarray) -> np.ndarray:
     """Product-moment correlations of the categories' ranks; 0 where a pair's do not vary."""
-    answered = codes != MISSING
-    values = np.maximum(codes, 0).astype(float)
-    if answered.all():
-        n, sums, squares = len(codes), values.sum(axis=0)[None], np.sum(values**2, axis=0)[None]
-    else:
-        mask = answered.T.astype(float)
-        n, sums, squares = mask @ mask.T, mask @ values, mask @ values**2
+    n, sums, squares, products = np.zeros((4, codes.shape[1], codes.shape[1]))
+    for start in range(0, len(codes), _ROWS):
+        answered = codes[start : start + _ROWS] != MISSING
+        values = np.maximum(codes[start : start + _ROWS], 0).astype(float)
+        mask = np.ones((1, len(values))) if answered.all() else answered.T.astype(float)
+        n += mask @ mask.T
+        sums += mask @ values
+        squares += mask @ values**2
+        products += values.T @ values
     spread = np.sqrt(n * squares - sums**2)
     scale = spread * spread.T
-    correlations = (n * (values.T @ values) - sums * sums.T) / np.where(scale > 0, scale, np.inf)
+    correlations = (n * products - sums * sums.T) / np.where(scale > 0, scale, np.inf)
     np.fill_diagonal(correlations, 1)
     return correlations
 

@@ -55,7 +55,6 @@ def test_a_true_model_is_recovered_and_asks_for_nothing_more(data, fit):
     cuts = standardize(fit.estimate.loadings, fit.estimate.thresholds)[1]
     assert np.abs(cuts - standardize(data.loadings, data.thresholds)[1]).mean() < 2 / np.sqrt(800)
     assert summaries.modifications(fit.estimate, fit.responses).empty
-    assert summaries.n_free_parameters(fit.estimate) == 15
 
 
 def test_the_estimate_is_the_same_model_on_uncorrelated_axes(fit):

@@ -7,7 +7,7 @@ import pytest
 from ordim.estimators.confirmatory.chain import new_correlations, new_pattern, threshold_prior
 from ordim.kernels.chain import blocks, gibbs_steps
 from ordim.kernels.chain.state import new_draws, new_state
-from ordim.kernels.chain.thread_pool import for_all_blocks
+from ordim.kernels.chain.thread_pool import connect, for_all_blocks
 from ordim.kernels.confirmatory import correlations, pattern
 from ordim.kernels.confirmatory.sweep import AFFORDABLE, run_sweeps
 from ordim.kernels.probit import item_moves
@@ -76,9 +76,9 @@ def from_the_prior(rng):
     loadings, scores = slopes.T @ root_of(values), rng.standard_normal((N, K))
     latent = scores @ loadings.T + rng.standard_normal((N, Q))
     codes = np.where(rng.random((N, Q)) < 0.1, -1, (latent[:, :, None] > thresholds).sum(axis=2))
-    state = new_state(rng, codes, SIZES, loadings, thresholds, scores)
+    state = connect(new_state(rng, codes, SIZES, loadings, thresholds, scores))
     prior = threshold_prior(state)
-    prior.variances[:], prior.scales[:] = THRESHOLD_VARIANCE, scales
+    prior.variances[:, 1:], prior.scales[:] = THRESHOLD_VARIANCE, scales
     own = PATTERN._replace(slopes=slopes, variances=variances)
     return state, own, TRAITS._replace(values=values), prior, codes
 

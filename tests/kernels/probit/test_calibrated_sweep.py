@@ -6,7 +6,7 @@ from ordim.kernels.chain import blocks, gibbs_steps
 from ordim.kernels.chain.state import new_draws
 from ordim.kernels.chain.thread_pool import for_all_blocks
 from ordim.kernels.probit import group_moves, item_moves, spike_slab
-from ordim.kernels.probit.calibrated_sweep import run_sweeps
+from ordim.kernels.probit.calibrated_sweep import OVERRELAXATION, run_sweeps
 from ordim.kernels.probit.spike_slab import ColumnPrior
 from ordim.kernels.probit.stretch import ROWS
 from ordim.kernels.probit.threshold_prior import ThresholdPrior, draw_threshold_prior
@@ -83,13 +83,13 @@ def repeat_move(move, state, columns, prior, counts, work):
         if move == STRETCH:
             for_all_blocks(state, blocks.AUGMENT | blocks.MOMENTS)
             item_moves.stretch_and_rescale(state, prior, counts, work)
-            gibbs_steps.draw_loadings(state)  # which goes wrong unless X has moved along
+            gibbs_steps.draw_loadings(state, 0.0)  # which goes wrong unless X has moved along
             continue
         for_all_blocks(state, blocks.AUGMENT | blocks.EXTREMES | blocks.CROSS | blocks.GRAM)
         if move == SLIDE:
             item_moves.slide_thresholds(state, prior)
         elif move == LOADINGS:
-            gibbs_steps.draw_loadings(state)
+            gibbs_steps.draw_loadings(state, OVERRELAXATION)
             spike_slab.draw_slab_variances(state, columns)
         elif move == GIVEN_SCORES:
             spike_slab.select_given_scores(state, columns)

@@ -4,6 +4,7 @@ import pytest
 from scipy import stats
 
 from ordim.kernels.chain.state import new_draws, new_state
+from ordim.kernels.chain.thread_pool import connect
 from ordim.kernels.probit import paper_sweep
 from tests.kernels import joint
 
@@ -85,7 +86,7 @@ def prior_draws():
     thetas, betas = [], []
     for _ in range(4000):
         start = np.zeros((1, k)), np.zeros((1, 1)), np.zeros((1, k))
-        state = new_state(rng, np.full((1, 1), -1), np.array([2]), *start)
+        state = connect(new_state(rng, np.full((1, 1), -1), np.array([2]), *start))
         run(state, shrinkage(np.full(k, 1 / k)), 100)
         thetas.append(state.variances[:k].copy())
         betas.append(state.loadings[:k, 0].copy())

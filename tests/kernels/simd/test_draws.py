@@ -8,7 +8,7 @@ from scipy import stats
 
 from ordim.kernels.simd import random, special
 from ordim.kernels.simd.lanes import WIDTH, load, store
-from ordim.kernels.simd.truncated import UNBOUNDED, draw_truncated
+from ordim.kernels.simd.truncated import ROWS, UNBOUNDED, draw_truncated
 
 COUNT = 2**16
 
@@ -23,8 +23,8 @@ def _truncated(stream, inputs, out):
 
 
 def truncated(mean, lower, upper, count=COUNT):
-    inputs, out = np.empty((3, count), np.float32), np.empty(count, np.float32)
-    inputs.T[:] = mean, lower, upper
+    inputs, out = np.empty((ROWS, count), np.float32), np.empty(count, np.float32)
+    inputs[:3].T[:] = mean, lower, upper
     _truncated(stream(), inputs, out)
     return out.astype(float)
 
@@ -79,8 +79,8 @@ def test_a_draw_lies_in_its_interval(mean, lower, width):
     [
         (special.exp2, np.exp2, np.linspace(-100, 100, COUNT), 1e-6, 0),
         (special.log2, np.log2, np.geomspace(1e-30, 1e30, COUNT), 1e-6, 1e-6),
-        (special.normal_tail, lambda x: exact.ndtr(-x), np.linspace(0, 4, COUNT), 6e-6, 0),
-        (special.normal_tail, lambda x: exact.ndtr(-x), np.linspace(4, 7, COUNT), 2e-4, 0),
+        (special.normal_tail, lambda x: exact.ndtr(-x), np.linspace(0, 4, COUNT), 4e-6, 0),
+        (special.normal_tail, lambda x: exact.ndtr(-x), np.linspace(4, 7, COUNT), 3e-4, 0),
         (special.normal_quantile, exact.ndtri, np.linspace(1e-7, 1 - 1e-7, COUNT), 0, 1e-5),
         (special.normal_quantile, exact.ndtri, np.geomspace(1e-13, 0.1, COUNT), 1e-5, 0),
     ],

@@ -14,6 +14,7 @@ from ordim.kernels.chain.state import Draws, State, new_state
 from ordim.kernels.confirmatory.correlations import MATRICES, Correlations
 from ordim.kernels.confirmatory.pattern import Pattern
 from ordim.kernels.confirmatory.sweep import run_sweeps
+from ordim.kernels.probit.item_moves import slide_only_where_sparse
 from ordim.kernels.probit.stretch import ROWS
 from ordim.kernels.probit.threshold_prior import ThresholdPrior, new_threshold_prior
 from ordim.model.confirmatory.model import (
@@ -62,6 +63,7 @@ def new_chain(
         threads=runner.threads_per_chain(chains),
     )
     thresholds, counts = threshold_prior(state), responses.counts()
+    slide_only_where_sparse(state, counts)
     work = np.zeros((ROWS, state.cuts.shape[1]))
 
     def sweeps(done: int, thin: int, trace: np.ndarray, draws: Draws) -> None:
@@ -76,6 +78,7 @@ def new_chain(
 def threshold_prior(state: State) -> ThresholdPrior:
     prior = new_threshold_prior(state)
     prior.centres[:], prior.variances[:] = 0, THRESHOLD_VARIANCE
+    prior.variances[:, 0] = 0  # no item has an offset
     return prior
 
 

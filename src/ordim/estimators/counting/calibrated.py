@@ -87,7 +87,6 @@ def calibrated(
         counted = count(responses, without_sample)
         spectrum = Spectrum(blanked(responses, counted.set_aside))
         detection = detect(spectrum, columns_needed(spectrum), runner, search)
-        runner.generator()  # skipped, so that a seed draws the same fit as in earlier releases
         k, style = counted.estimate.n_dimensions, counted.acquiescence
         axes = k + (style is not None)
         fitted = fit_fixed(spectrum, axes, runner, schedule, limit, convergence=convergence)

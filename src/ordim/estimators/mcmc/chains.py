@@ -13,7 +13,7 @@ from threadpoolctl import ThreadpoolController
 
 from ordim.estimators.mcmc.averages import Averages
 from ordim.kernels.chain.state import Draws, State, new_draws
-from ordim.kernels.chain.thread_pool import STOP, run_worker
+from ordim.kernels.chain.thread_pool import STOP, connect, run_worker
 from ordim.machine import processors
 from ordim.model.arguments import require_count, require_seed
 from ordim.model.responses import Responses
@@ -76,6 +76,10 @@ class Chain:
             state.scores.size * self.with_scores + state.loadings.size + state.cuts.size
         )
         kept = max(1, min(BATCH_ANSWERS // (state.latent.size * stride), BATCH_BYTES // per_draw))
+        if not len(self.trace):
+            # An empty run compiles the sweep first, while another process may compile the rest.
+            self.sweeps(0, 0, self.trace, new_draws(state, 0, self.columns, self.with_scores))
+            connect(state)
         while count:
             size = min(count, kept * stride)
             draws = new_draws(state, size // thin if thin else 0, self.columns, self.with_scores)

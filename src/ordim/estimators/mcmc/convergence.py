@@ -9,6 +9,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import fft
 from scipy.special import ndtri
 
 from ordim.estimators.mcmc.chains import Chain, Observer, Runner, Schedule
@@ -18,9 +19,13 @@ class Standard(NamedTuple):
     rhat_limit: float
     ess_floor: int
 
+    def is_met(self, rhat: np.ndarray, ess: np.ndarray) -> bool:
+        return bool(rhat.max() <= self.rhat_limit and ess.min() >= self.ess_floor)
+
 
 STANDARDS = {"strict": Standard(1.01, 400), "quick": Standard(1.05, 50)}
 MORE_DRAWS, MOST_DRAWS = 250, 1000  # in each chain: between two checks, and before it is thinned
+_SUSPECTS = 8
 _AT_ONCE = 512  # quantities, to bound the memory
 
 
@@ -47,12 +52,13 @@ def run_to_convergence(
     runner.run(chains, schedule.burn_in, made - schedule.burn_in, thin, observer)
     while True:
         draws = watched()
-        rhat, ess = rhat_and_ess(draws)
-        converged = bool(rhat.max() <= standard.rhat_limit and ess.min() >= standard.ess_floor)
         full = draws.shape[1] >= MOST_DRAWS
         thin *= 2 if full else 1
-        if converged or made + MORE_DRAWS * thin > limit:
-            break
+        last = made + MORE_DRAWS * thin > limit
+        if last or standard.is_met(*rhat_and_ess(_suspects(draws))):
+            rhat, ess = rhat_and_ess(draws)
+            if (converged := standard.is_met(rhat, ess)) or last:
+                break
         for chain in chains if full else ():
             chain.averages.halve()
         runner.run(chains, 0, MORE_DRAWS * thin, thin, observer)
@@ -68,6 +74,18 @@ def run_to_convergence(
     }
     warnings = () if converged else (_shortfall(made, rhat.max(), ess.min(), standard),)
     return {"converged": converged, "diagnostics": diagnostics, "warnings": warnings}
+
+
+def _suspects(draws: np.ndarray) -> np.ndarray:
+    """The quantities likeliest to fail, which spare most checks the ranking of all the others."""
+    _, length, count = draws.shape
+    if count <= 4 * _SUSPECTS or length < 8:
+        return draws[:, :, :1]
+    parts = np.concatenate([draws[:, : length // 2], draws[:, -(length // 2) :]])
+    variances = draws.var(axis=(0, 1))
+    between, steps = parts.mean(axis=1).var(axis=0), np.diff(draws, axis=1).var(axis=(0, 1))
+    apart, slow = (np.argsort(x / variances)[:_SUSPECTS] for x in (-between, steps))
+    return draws[:, :, np.union1d(apart, slow)]
 
 
 def _shortfall(sweeps: int, rhat: float, ess: float, standard: Standard) -> str:
@@ -95,20 +113,22 @@ def rhat_and_ess(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         part = slice(start, start + _AT_ONCE)
         halves = np.concatenate([draws[:, :half, part], draws[:, -half:, part]])
         halves = np.ascontiguousarray(halves.transpose(2, 0, 1))
-        bulk = _normal_scores(halves)
+        bulk, medians = _normal_scores(halves)
         # Folding shows chains that agree in their centres and differ in their spread.
-        folded = _normal_scores(np.abs(halves - np.median(halves, axis=(1, 2), keepdims=True)))
+        folded, _ = _normal_scores(np.abs(halves - medians[:, None, None]))
         rhat[part], ess[part] = np.maximum(_rhat(bulk), _rhat(folded)), _ess(bulk)
     return rhat, ess
 
 
-def _normal_scores(draws: np.ndarray) -> np.ndarray:
+def _normal_scores(draws: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """With the medians, which the same sort gives. The number of draws is even."""
     flat = draws.reshape(len(draws), -1)
-    size = flat.shape[1]
+    size, order = flat.shape[1], flat.argsort(axis=1)
     quantiles = ndtri((np.arange(size) + 5 / 8) / (size + 1 / 4))
-    scores = np.empty(flat.shape)
-    np.put_along_axis(scores, flat.argsort(axis=1), quantiles[None], axis=1)
-    return scores.reshape(draws.shape)
+    scores = np.empty(flat.shape, dtype=draws.dtype if draws.dtype == np.float32 else float)
+    np.put_along_axis(scores, order, quantiles[None], axis=1)
+    middle = np.take_along_axis(flat, order[:, size // 2 - 1 : size // 2 + 1], axis=1)
+    return scores.reshape(draws.shape), middle.mean(axis=1)
 
 
 def _rhat(draws: np.ndarray) -> np.ndarray:
@@ -120,10 +140,10 @@ def _rhat(draws: np.ndarray) -> np.ndarray:
 def _ess(draws: np.ndarray) -> np.ndarray:
     _, chains, length = draws.shape
     means = draws.mean(axis=2, keepdims=True)
-    size = 1 << (2 * length - 1).bit_length()
-    spectrum = np.fft.rfft(draws - means, size)
+    size = fft.next_fast_len(2 * length, real=True)
+    spectrum = fft.rfft(draws - means, size)
     power = np.mean(spectrum.real**2 + spectrum.imag**2, axis=1)
-    covariance = np.fft.irfft(power, size)[:, : length - length % 2] / length
+    covariance = fft.irfft(power, size)[:, : length - length % 2] / length
     within = covariance[:, :1] * length / (length - 1)
     pooled = covariance[:, :1] + means.var(axis=1, ddof=1)
     correlation = 1 - (within - covariance) / pooled

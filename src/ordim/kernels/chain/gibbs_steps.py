@@ -1,5 +1,7 @@
 """The conditional draws that the samplers share."""
 
+import math
+
 import numpy as np
 
 from ordim.kernels.chain.blocks import SCORES
@@ -21,17 +23,26 @@ def add_up(parts: np.ndarray) -> None:
 
 
 @step
-def draw_loadings(state: State) -> None:
-    """β_j ~ N(P⁻¹Z'x_j, P⁻¹), with P = Z'Z + diag(1/θ). Needs the summed `cross` and `grams`."""
-    k, precision = state.columns[0], state.matrices[0]
+def draw_loadings(state: State, overrelaxation: float) -> None:
+    """β_j ~ N(P⁻¹Z'x_j, P⁻¹), with P = Z'Z + diag(1/θ). Uses up the summed `cross`; needs `grams`.
+
+    The draw correlates `overrelaxation` with the old β_j (Adler, 1981). 0 is the plain Gibbs step.
+    """
+    k, precision, linear = state.columns[0], state.matrices[0], state.cross[0]
     for h in range(k):
-        for g in range(h + 1):
+        for g in range(k):
             precision[h, g] = state.grams[0, h, g]
         precision[h, h] += 1 / state.variances[h]
-        for j in range(len(state.cuts)):
-            state.loadings[h, j] = state.cross[0, j, h]
+        for j in range(len(linear) if overrelaxation else 0):
+            linear[j, h] *= 1 - overrelaxation
+            for g in range(k):
+                linear[j, h] += overrelaxation * precision[h, g] * state.loadings[g, j]
+    for h in range(k):
+        for j in range(len(linear)):
+            state.loadings[h, j] = linear[j, h]
     cholesky(precision, k)
-    draw_gaussians(state.streams[-1], precision, k, state.free_loadings, state.loadings)
+    spread = math.sqrt(1 - overrelaxation**2)
+    draw_gaussians(state.streams[-1], precision, k, state.free_loadings, state.loadings, spread)
 
 
 @step
@@ -51,8 +62,8 @@ def draw_threshold(state: State, j: int, c: int, low: float, high: float) -> Non
     cuts = state.cuts
     low, high = max(cuts[j, c - 1], low), min(cuts[j, c + 1], high)
     for block in range(len(state.tallies)):
-        low = max(low, state.tallies[block, j, c - 1, 1])
-        high = min(high, state.tallies[block, j, c, 0])
+        low = max(low, state.tallies[block, j, c, 0])
+        high = min(high, state.tallies[block, j, c, 1])
     if low < high:
         cuts[j, c] = low + (high - low) * uniform(state.streams[-1])
 

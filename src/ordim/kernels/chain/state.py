@@ -9,11 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ordim.kernels.simd.algebra import GROUP
-from ordim.kernels.simd.lanes import padded
+from ordim.kernels.simd.lanes import TABLE, padded
 from ordim.kernels.simd.random import new_streams
-from ordim.kernels.simd.truncated import UNBOUNDED
+from ordim.kernels.simd.truncated import ROWS, UNBOUNDED
 
-BLOCK = 512
+BLOCK = 1024
 PADDING = -2  # the code of a lane that holds no respondent; -1 is a missing answer
 
 
@@ -25,6 +25,7 @@ class State(NamedTuple):
     scores: np.ndarray  # Z: block × column × respondent
     loadings: np.ndarray  # B: column × item
     cuts: np.ndarray  # γ between its sentinels: category c of item j is cuts[j, c : c + 2]
+    sliding: np.ndarray  # item × cut: whether to find the nearest X on either side
     variances: np.ndarray  # θ
     active: np.ndarray  # whether each column is in the slab
     columns: np.ndarray  # [K], the number in use
@@ -34,7 +35,7 @@ class State(NamedTuple):
     cross: np.ndarray  # X'Z: block × item × column
     grams: np.ndarray  # Z'Z: block × column × column
     tallies: np.ndarray  # what the thresholds' step needs of X: block × item × category × 4
-    maps: np.ndarray  # a shift and a slope for X: item × 2 × (missing, then each category)
+    maps: np.ndarray  # a shift and a slope for X: item × 2 × `blocks.slot`
     matrices: np.ndarray  # K×K scratch; the score pass reads its Cholesky factor from the first
     scratch: np.ndarray  # thread × row × respondent
     shared_flags: np.ndarray  # atomic counters, by which the thread pool shares out blocks
@@ -63,7 +64,7 @@ def new_state(
     (n, q), k, most = codes.shape, loadings.shape[1], int(n_categories.max())
     blocks = -(-n // BLOCK)
     length = padded(-(-n // blocks))
-    room = max(GROUP, -(-k // GROUP) * GROUP)
+    room, table = padded(max(k, 1), GROUP), padded(most - PADDING, TABLE)
 
     def by_block(values: np.ndarray, rows: int, dtype: Any, fill: int = 0) -> np.ndarray:
         out = _aligned((blocks, rows, length), dtype, fill)
@@ -79,6 +80,7 @@ def new_state(
     cuts = np.full((q, most + 1), UNBOUNDED)
     cuts[:, 0] = -UNBOUNDED
     cuts[:, 1:-1] = np.where(np.isnan(thresholds), UNBOUNDED, thresholds)
+    streams = new_streams(rng, blocks + 1)
     return State(
         n=n,
         codes=by_block(codes, q, np.int8, PADDING),
@@ -87,18 +89,19 @@ def new_state(
         scores=by_block(scores, room, np.float32),
         loadings=by_column,
         cuts=cuts,
+        sliding=np.ones((q, most), dtype=bool),
         variances=np.ones(room),
         active=np.arange(room) < k,
         columns=np.array([k], dtype=np.int64),
         free_scores=by_block(np.full((n, 1), room), 1, np.float32).reshape(blocks, length),
         free_loadings=free_loadings,
-        streams=new_streams(rng, blocks + 1),
+        streams=_aligned(streams.shape, np.uint64, streams),
         cross=np.zeros((blocks, q, room)),
         grams=np.zeros((blocks, room, room)),
         tallies=np.zeros((blocks, q, most, 4)),
-        maps=np.zeros((q, 2, most + 1), dtype=np.float32),
+        maps=np.zeros((q, 2, table), dtype=np.float32),
         matrices=np.zeros((3, room, room)),
-        scratch=_aligned((min(threads, blocks), 4, length)),
+        scratch=_aligned((min(threads, blocks), ROWS + 2, max(length, padded(table)))),
         shared_flags=np.zeros(8, dtype=np.int64),
     )
 
@@ -112,7 +115,7 @@ def new_draws(state: State, count: int, k: int, with_scores: bool) -> Draws:
     )
 
 
-def _aligned(shape: tuple[int, ...], dtype: Any = np.float32, fill: int = 0) -> np.ndarray:
+def _aligned(shape: tuple[int, ...], dtype: Any = np.float32, fill: Any = 0) -> np.ndarray:
     """An array that starts on a cache line, since a vector load that straddles two costs double."""
     size = int(np.prod(shape)) * np.dtype(dtype).itemsize
     raw = np.empty(size + 64, dtype=np.uint8)

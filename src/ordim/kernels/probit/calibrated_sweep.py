@@ -17,6 +17,8 @@ from ordim.kernels.probit.spike_slab import (
 )
 from ordim.kernels.probit.threshold_prior import ThresholdPrior, draw_threshold_prior
 
+OVERRELAXATION = -0.6  # of the loadings: overshooting offsets the drag of holding X and Z
+
 
 @kernel
 def run_sweeps(
@@ -56,7 +58,7 @@ def sweep(
     if selecting:
         select_given_scores(state, columns)
     else:
-        draw_loadings(state)
+        draw_loadings(state, OVERRELAXATION)
         if columns.slab_shape > 0:
             draw_slab_variances(state, columns)
     move_columns(state, columns)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ordim.kernels.chain.blocks import CROSS, EXTREMES, GRAM, MOVE
+from ordim.kernels.chain.blocks import CROSS, EXTREMES, GRAM, MOVE, slot
 from ordim.kernels.chain.gibbs_steps import add_up, draw_threshold
 from ordim.kernels.chain.state import State
 from ordim.kernels.chain.thread_pool import for_all_blocks
@@ -14,6 +14,12 @@ from ordim.kernels.probit.threshold_prior import ThresholdPrior
 from ordim.kernels.simd.algebra import blend, cholesky, dot
 from ordim.kernels.simd.random import accepts, gamma, normal, uniform
 
+SPARSE = 30  # answers in a category, above which a slide is too short to pay
+
+
+def slide_only_where_sparse(state: State, counts: np.ndarray) -> None:
+    state.sliding[:, 1:] = np.minimum(counts[:, :-1], counts[:, 1:]) <= SPARSE
+
 
 @step
 def stretch_and_rescale(
@@ -21,7 +27,7 @@ def stretch_and_rescale(
 ) -> None:
     """Stretch each item's thresholds, then scale its X, γ and β together (Liu and Wu, 1999).
 
-    Needs the tallies of `blocks.MOMENTS`. Leaves each category's extremes, X'Z and Z'Z.
+    Needs the tallies of `blocks.MOMENTS`. Leaves the X nearest to each cut, X'Z and Z'Z.
     """
     k = state.columns[0]
     add_up(state.tallies)
@@ -46,7 +52,10 @@ def stretch_item(
         work[CUT, c], work[COUNT, c] = state.cuts[j, c], counts[j, c]
         work[PRIOR_MEAN, c] = prior.centres[size, c] + prior.offsets[j]
         work[PRIOR_PRECISION, c] = 1 / (prior.variances[size, c] * prior.scales[j])
-    return stretch(state.streams[-1], state.tallies[0, j], size, work)
+    stream, tally = state.streams[-1], state.tallies[0, j]
+    squares, moved = stretch(stream, tally, size, work, prior.offsets[j], prior.variances[size, 0])
+    prior.offsets[j] += moved
+    return squares
 
 
 @inline
@@ -72,13 +81,13 @@ def draw_factor(state: State, j: int, slopes: int, squares: float, work: np.ndar
 def move_item(state: State, j: int, factor: float, work: np.ndarray) -> None:
     """Shift and scale γ, and plan the like move of X."""
     size, maps = state.n_categories[j], state.maps[j]
-    maps[1, 0] = factor
+    maps[1, slot(-1)] = factor  # of a missing answer
     for c in range(size):
         anchor, growth = max(c, 1), 0.0
         if 0 < c < size - 1:
             growth = (work[SHIFT, c + 1] - work[SHIFT, c]) / (work[CUT, c + 1] - work[CUT, c])
-        maps[0, c + 1] = factor * (work[SHIFT, anchor] - growth * work[CUT, anchor])
-        maps[1, c + 1] = factor * (1 + growth)
+        maps[0, slot(c)] = factor * (work[SHIFT, anchor] - growth * work[CUT, anchor])
+        maps[1, slot(c)] = factor * (1 + growth)
     for c in range(1, size):
         state.cuts[j, c] = factor * (state.cuts[j, c] + work[SHIFT, c])
 
@@ -93,6 +102,8 @@ def slide_thresholds(state: State, prior: ThresholdPrior) -> None:
     for j in range(len(cuts)):
         size = state.n_categories[j]
         for c in range(1, size):
+            if not state.sliding[j, c]:
+                continue
             mean = prior.centres[size, c] + prior.offsets[j]
             slack = -2 * prior.variances[size, c] * prior.scales[j] * math.log(uniform(stream))
             reach = math.sqrt((cuts[j, c] - mean) ** 2 + slack)
@@ -101,7 +112,10 @@ def slide_thresholds(state: State, prior: ThresholdPrior) -> None:
 
 @step
 def translate(state: State, prior: ThresholdPrior) -> None:
-    """Add d to every z_i and β_j'd to γ_j. X would move too, so it must be drawn next."""
+    """Add d to every z_i and β_j'd to γ_j. X would move too, so it must be drawn next.
+
+    Each offset a_j keeps its distance from its conditional mean, as if it were integrated out.
+    """
     k, loadings, cuts = state.columns[0], state.loadings, state.cuts
     precision, shift = state.matrices[0], state.matrices[1, 0]
     present = 1 / np.float64(state.free_scores[0, 0])  # turns `free_scores` into ones
@@ -112,11 +126,7 @@ def translate(state: State, prior: ThresholdPrior) -> None:
         for g in range(h + 1):
             precision[h, g] = state.n * (g == h)
     for j in range(len(cuts)):
-        size, weight, excess = state.n_categories[j], 0.0, 0.0
-        for c in range(1, size):
-            variance = prior.variances[size, c] * prior.scales[j]
-            weight += 1 / variance
-            excess += (cuts[j, c] - prior.centres[size, c] - prior.offsets[j]) / variance
+        weight, excess, _ = _pull_of_prior(state, prior, j)
         for h in range(k):
             shift[h] -= loadings[h, j] * excess
             for g in range(h + 1):
@@ -139,3 +149,16 @@ def translate(state: State, prior: ThresholdPrior) -> None:
             moved += loadings[h, j] * shift[h]
         for c in range(1, state.n_categories[j]):
             cuts[j, c] += moved
+        prior.offsets[j] += _pull_of_prior(state, prior, j)[2] * moved
+
+
+@step
+def _pull_of_prior(state: State, prior: ThresholdPrior, j: int) -> tuple[float, float, float]:
+    """The curvature and the slope in a shift of γ_j, and the share of it that a_j follows."""
+    size, weight, excess = state.n_categories[j], 0.0, 0.0
+    for c in range(1, size):
+        variance = prior.variances[size, c] * prior.scales[j]
+        weight += 1 / variance
+        excess += (state.cuts[j, c] - prior.centres[size, c]) / variance
+    stays = 1 / (1 + prior.variances[size, 0] * weight)
+    return stays * weight, stays * excess, 1 - stays

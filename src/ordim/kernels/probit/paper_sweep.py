@@ -65,7 +65,7 @@ def run_sweeps(
 @step
 def sweep(state: State, bounds: np.ndarray, prior: Shrinkage) -> None:
     augment(state)
-    draw_loadings(state)
+    draw_loadings(state, 0.0)
     draw_scores(state, PROJECT)
     draw_thresholds(state, bounds)
     if len(prior.weights):

@@ -2,7 +2,8 @@
 
 Each X keeps its relative place u in its interval, so shifting the cuts by δ adds
 (1 − u) δ_c + u δ_{c+1} to its residual. The conditional of δ is then a Gaussian with a tridiagonal
-precision, times the Jacobian: gap^count for each inner category.
+precision, times the Jacobian: gap^count for each inner category. It is drawn gap by gap, along
+directions that leave the cuts' weighted mean alone, since such gaps are nearly independent.
 """
 
 import math
@@ -10,57 +11,107 @@ import math
 import numpy as np
 
 from ordim.kernels.jit import step
-from ordim.kernels.simd.random import accepts, normal, uniform
+from ordim.kernels.simd.random import accepts, gamma, normal, uniform
 
 # Rows of the workspace, each with an entry for every cut, sentinels included.
 CUT, COUNT, PRIOR_MEAN, PRIOR_PRECISION, SHIFT = range(5)
-_SLOPE, _DIAGONAL, _NEXT, _PROPOSAL, _PIVOT, _RATIO, _MODE = range(5, 12)
-ROWS = 12
+_SLOPE, _DIAGONAL, _NEXT, _WEIGHT, _PULL = range(5, 10)
+ROWS = 10
 
 _OVERRELAXATION = -0.6  # Adler (1981): overshooting the mode offsets the drag of holding X
 _NOISE = 1 - _OVERRELAXATION**2
-_WALK_CHANCE = 0.25
-# Nothing in the density keeps the cuts around an empty category apart, so Newton's step would cross
-# them. The proposal holds that gap nearly fixed, and leaves its width to `slide_thresholds`.
-_EMPTY_STIFFNESS, _STIFFEST = 100.0, 1e12  # the second keeps the pivots clear of rounding
+_FEW, _EXACT_CHANCE = 3, 0.1
 
 
 @step
-def stretch(stream: np.ndarray, tally: np.ndarray, size: int, work: np.ndarray) -> float:
-    """Draw work[SHIFT], given the rows before it. Returns the residual sum of squares after."""
+def stretch(
+    stream: np.ndarray, tally: np.ndarray, size: int, work: np.ndarray, offset: float, spread: float
+) -> tuple[float, float]:
+    """Draw work[SHIFT], given the rows before it, and move the prior's mean along.
+
+    That mean holds the item's `offset`, whose variance is `spread`. Returns the residual sum of
+    squares after the move, and the offset's change.
+    """
     _expand_residuals(tally, size, work)
-    current = _log_density(work, SHIFT, size)
+    weight = pull = 0.0  # the sums of the Gaussian's precision matrix, and of its gradient
+    for c in range(1, size):
+        prior = work[PRIOR_PRECISION, c]
+        work[_WEIGHT, c] = work[_NEXT, c - 1] + work[_DIAGONAL, c] + work[_NEXT, c] + prior
+        work[_PULL, c] = work[_SLOPE, c] + prior * (work[CUT, c] - work[PRIOR_MEAN, c])
+        weight += work[_WEIGHT, c]
+        pull += work[_PULL, c]
 
-    forward = _newton(work, SHIFT, size)
-    noise = 0.0
+    weight_above, pull_above, moved_mean = weight, pull, 0.0
+    for c in range(1, size - 1):
+        weight_above -= work[_WEIGHT, c]
+        pull_above -= work[_PULL, c]
+        share, gap = weight_above / weight, work[CUT, c + 1] - work[CUT, c]
+        curvature = weight_above * (1 - share) - work[_NEXT, c]
+        slope = pull_above - share * pull + weight_above * (work[SHIFT, c] - moved_mean)
+        growth = move_gap(stream, gap, work[COUNT, c], curvature, slope - curvature * gap) - gap
+        work[SHIFT, c + 1] = work[SHIFT, c] + growth
+        moved_mean += share * growth
+
+    # The cuts' common shift, with the offset integrated out: given it, many cuts could hardly move.
+    tightness = excess = 0.0
+    for c in range(1, size):
+        work[SHIFT, c] -= moved_mean
+        tightness += work[PRIOR_PRECISION, c]
+        excess += work[PRIOR_PRECISION, c] * (work[CUT, c] + work[SHIFT, c] - work[PRIOR_MEAN, c])
+    follows = spread * tightness / (1 + spread * tightness)
+    weight -= follows * tightness
+    pull += (1 - follows) * tightness * offset - follows * excess
+    common = (_OVERRELAXATION - 1) * pull / weight + normal(stream) * math.sqrt(_NOISE / weight)
+
+    squares = tally[0, 1]
     for c in range(size - 1, 0, -1):
-        noise = normal(stream) * math.sqrt(_NOISE / work[_PIVOT, c]) - work[_RATIO, c] * noise
-        work[_PROPOSAL, c] = (1 - _OVERRELAXATION) * work[_MODE, c] + noise
-    forward -= _distance(work, SHIFT, _PROPOSAL, size)
-    proposed = _log_density(work, _PROPOSAL, size)
-    if proposed > -np.inf:
-        backward = _newton(work, _PROPOSAL, size) - _distance(work, _PROPOSAL, SHIFT, size)
-        if accepts(stream, proposed - current + backward - forward):
-            current = proposed
-            for c in range(1, size):
-                work[SHIFT, c] = work[_PROPOSAL, c]
+        work[SHIFT, c] += common
+        work[PRIOR_MEAN, c] += follows * common
+        rate = 2 * (work[_SLOPE, c] + work[_NEXT, c] * work[SHIFT, c + 1])
+        squares += work[SHIFT, c] * (rate + work[_DIAGONAL, c] * work[SHIFT, c])
+    return squares, follows * common
 
-    # Far from the mode a Newton proposal can be refused for ever, and a random walk cannot.
-    if uniform(stream) < _WALK_CHANCE:
-        for c in range(1, size):
-            precision = work[COUNT, c - 1] + work[COUNT, c] + work[PRIOR_PRECISION, c]
-            work[_PROPOSAL, c] = work[SHIFT, c] + normal(stream) / math.sqrt(precision * (size - 1))
-        if accepts(stream, _log_density(work, _PROPOSAL, size) - current):
-            for c in range(1, size):
-                work[SHIFT, c] = work[_PROPOSAL, c]
-    return tally[0, 1] + _added_squares(work, SHIFT, size)
+
+@step
+def move_gap(stream: np.ndarray, gap: float, count: float, a: float, b: float) -> float:
+    """Keeps the density of `draw_gap`, mostly by overrelaxing √gap, which is nearly normal.
+
+    Far from the mode that proposal can be refused for ever, and the exact draw cannot.
+    """
+    if count < _FEW or uniform(stream) < _EXACT_CHANCE:
+        return draw_gap(stream, count, a, b)
+    mode = (count + 0.5) / _rate(count + 0.5, a, b)
+    centre, precision = math.sqrt(mode), 4 * ((count + 0.5) / mode + a * mode)
+    old = math.sqrt(gap) - centre
+    new = _OVERRELAXATION * old + normal(stream) * math.sqrt(_NOISE / precision)
+    moved = (centre + new) ** 2
+    log_ratio = (count + 0.5) * math.log(moved / gap) - (moved - gap) * (b + a * (moved + gap) / 2)
+    log_ratio += precision * (new * new - old * old) / 2
+    return moved if centre + new > 0 and accepts(stream, log_ratio) else gap
+
+
+@step
+def _rate(shape: float, a: float, b: float) -> float:
+    """The r that solves r = b + a × shape / r, without cancellation."""
+    root = math.sqrt(b * b + 4 * a * shape)
+    return (root + b) / 2 if b > 0 else 2 * a * shape / (root - b)
+
+
+@step
+def draw_gap(stream: np.ndarray, count: float, a: float, b: float) -> float:
+    """From the density x^count exp(−ax²/2 − bx), by rejection from a Gamma that touches it."""
+    rate = _rate(count + 1, a, b)
+    while True:
+        x = gamma(stream, count + 1) / rate
+        if not math.log(uniform(stream)) > -a * (x - (count + 1) / rate) ** 2 / 2:
+            return x
 
 
 @step
 def _expand_residuals(tally: np.ndarray, size: int, work: np.ndarray) -> None:
     """The residual sum of squares as a quadratic in δ, from the tallies of `blocks.MOMENTS`."""
     for c in range(size + 1):
-        work[SHIFT, c] = work[_PROPOSAL, c] = work[_NEXT, c] = work[_MODE, c] = 0
+        work[SHIFT, c] = work[_NEXT, c] = 0
     work[_SLOPE, 1], work[_DIAGONAL, 1] = tally[0, 0], work[COUNT, 0]
     for c in range(1, size - 1):
         scale = 1 / (work[CUT, c + 1] - work[CUT, c])
@@ -71,70 +122,3 @@ def _expand_residuals(tally: np.ndarray, size: int, work: np.ndarray) -> None:
         work[_SLOPE, c + 1], work[_DIAGONAL, c + 1] = eu, uu
     work[_SLOPE, size - 1] += tally[size - 1, 0]
     work[_DIAGONAL, size - 1] += work[COUNT, size - 1]
-
-
-@step
-def _added_squares(work: np.ndarray, at: int, size: int) -> float:
-    added = 0.0
-    for c in range(1, size):
-        rate = 2 * (work[_SLOPE, c] + work[_NEXT, c] * work[at, c + 1])
-        added += work[at, c] * (rate + work[_DIAGONAL, c] * work[at, c])
-    return added
-
-
-@step
-def _gap(work: np.ndarray, at: int, c: int) -> float:
-    return work[CUT, c + 1] + work[at, c + 1] - work[CUT, c] - work[at, c]
-
-
-@step
-def _log_density(work: np.ndarray, at: int, size: int) -> float:
-    value = -_added_squares(work, at, size) / 2
-    for c in range(1, size):
-        distance = work[CUT, c] + work[at, c] - work[PRIOR_MEAN, c]
-        value -= work[PRIOR_PRECISION, c] * distance * distance / 2
-        if c < size - 1:
-            if not _gap(work, at, c) > 0:
-                return -np.inf
-            value += work[COUNT, c] * math.log(_gap(work, at, c))
-    return value
-
-
-@step
-def _newton(work: np.ndarray, at: int, size: int) -> float:
-    """Factor the curvature at work[at] as LDL', and step to the mode. Returns ½ log det."""
-    pull_below = bend_below = coupling = ratio = solved = 0.0
-    determinant = 1.0
-    for c in range(1, size):
-        pull = bend = 0.0
-        if c < size - 1:
-            inverse = 1 / _gap(work, at, c)
-            pull = work[COUNT, c] * inverse
-            bend = pull * inverse if pull else min(_EMPTY_STIFFNESS * inverse**2, _STIFFEST)
-        gradient = pull_below - pull - work[_SLOPE, c] - work[_DIAGONAL, c] * work[at, c]
-        gradient -= work[_NEXT, c - 1] * work[at, c - 1] + work[_NEXT, c] * work[at, c + 1]
-        gradient -= work[PRIOR_PRECISION, c] * (work[CUT, c] + work[at, c] - work[PRIOR_MEAN, c])
-        pivot = work[_DIAGONAL, c] + work[PRIOR_PRECISION, c] + bend_below + bend - ratio * coupling
-        solved = gradient - ratio * solved
-        coupling = work[_NEXT, c] - bend
-        ratio = coupling / pivot
-        work[_PIVOT, c], work[_RATIO, c], work[_MODE, c] = pivot, ratio, solved / pivot
-        pull_below, bend_below = pull, bend
-        determinant *= pivot
-    move = 0.0
-    for c in range(size - 1, 0, -1):
-        move = work[_MODE, c] - work[_RATIO, c] * move
-        work[_MODE, c] = work[at, c] + move
-    return math.log(determinant) / 2
-
-
-@step
-def _distance(work: np.ndarray, start: int, end: int, size: int) -> float:
-    """Minus the exponent of the proposal's density, after `_newton` at `start`."""
-    value = above = 0.0
-    for c in range(size - 1, 0, -1):
-        centre = work[_MODE, c] + _OVERRELAXATION * (work[start, c] - work[_MODE, c])
-        here = work[end, c] - centre
-        value += work[_PIVOT, c] * (here + work[_RATIO, c] * above) ** 2
-        above = here
-    return value / (2 * _NOISE)

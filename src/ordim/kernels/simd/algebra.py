@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from ordim.kernels.jit import step
+from ordim.kernels.jit import cpu_features, step
 from ordim.kernels.simd.lanes import WIDTH, load, splat, store, total, where
 from ordim.kernels.simd.random import normal_lanes
 
-GROUP = 4  # rows are taken this many at a time, so their arrays have a multiple of it
+GROUP = 4  # rows are taken up to this many at a time, so their arrays have a multiple of it
+# The sums of four rows do not fit in the registers of AVX2. The results are the same either way.
+_AT_ONCE = GROUP if "+avx512f" in cpu_features() else 2
 
 
 @step
@@ -22,15 +24,19 @@ def dot(a: np.ndarray, b: np.ndarray) -> float:
 @step
 def dots(rows: np.ndarray, k: int, vector: np.ndarray, out: np.ndarray) -> None:
     """out[:k] = rows[:k] @ vector"""
-    for h in range(0, k, GROUP):
+    for h in range(0, k, _AT_ONCE):
         a = b = c = d = splat(0)
+        four = _AT_ONCE > 2 and h + 2 < k
         for i in range(0, len(vector), WIDTH):
             x = load(vector, i)
             a += x * load(rows, (h, i))
             b += x * load(rows, (h + 1, i))
-            c += x * load(rows, (h + 2, i))
-            d += x * load(rows, (h + 3, i))
-        out[h], out[h + 1], out[h + 2], out[h + 3] = total(a), total(b), total(c), total(d)
+            if four:
+                c += x * load(rows, (h + 2, i))
+                d += x * load(rows, (h + 3, i))
+        out[h], out[h + 1] = total(a), total(b)
+        if four:
+            out[h + 2], out[h + 3] = total(c), total(d)
 
 
 @step
@@ -45,19 +51,22 @@ def gram(rows: np.ndarray, k: int, out: np.ndarray) -> None:
 @step
 def multiply(weights: np.ndarray, k: int, rows: np.ndarray, out: np.ndarray) -> None:
     """out[:k] = weights[:k, : len(rows)] @ rows"""
-    for h in range(0, k, GROUP):
+    for h in range(0, k, _AT_ONCE):
+        four = _AT_ONCE > 2 and h + 2 < k
         for i in range(0, rows.shape[1], WIDTH):
             a = b = c = d = splat(0)
             for j in range(len(rows)):
                 x = load(rows, (j, i))
-                a += x * weights[h, np.uintp(j)]
-                b += x * weights[h + 1, np.uintp(j)]
-                c += x * weights[h + 2, np.uintp(j)]
-                d += x * weights[h + 3, np.uintp(j)]
+                a += x * weights[np.uintp(h), np.uintp(j)]
+                b += x * weights[np.uintp(h + 1), np.uintp(j)]
+                if four:
+                    c += x * weights[np.uintp(h + 2), np.uintp(j)]
+                    d += x * weights[np.uintp(h + 3), np.uintp(j)]
             store(out, (h, i), a)
             store(out, (h + 1, i), b)
-            store(out, (h + 2, i), c)
-            store(out, (h + 3, i), d)
+            if four:
+                store(out, (h + 2, i), c)
+                store(out, (h + 3, i), d)
 
 
 @step
@@ -101,12 +110,17 @@ def invert(matrix: np.ndarray, k: int) -> float:
 
 @step
 def draw_gaussians(
-    stream: np.ndarray, factor: np.ndarray, k: int, free: np.ndarray, rows: np.ndarray
+    stream: np.ndarray,
+    factor: np.ndarray,
+    k: int,
+    free: np.ndarray,
+    rows: np.ndarray,
+    spread: float,
 ) -> None:
-    """Replace each column r of rows[:k] by a draw from N(P⁻¹r, P⁻¹), where P = factor @ factor.T.
+    """Replace each column r of rows[:k] by a draw from N(P⁻¹r, spread² P⁻¹).
 
-    Column i has only free[i] leading entries, and zeros after them. The factor of a leading block
-    of P is the leading block of its factor, so one factor serves every column.
+    P is factor @ factor.T. Column i has only free[i] leading entries, and zeros after them. The
+    factor of a leading block of P is the leading block of its factor, so one serves every column.
     """
     for h in range(k):
         scale = 1 / factor[h, h]
@@ -118,7 +132,7 @@ def draw_gaussians(
     for h in range(k - 1, -1, -1):
         scale = 1 / factor[h, h]
         for i in range(0, len(free), WIDTH):
-            rest = load(rows, (h, i)) + normal_lanes(stream)
+            rest = load(rows, (h, i)) + spread * normal_lanes(stream)
             for g in range(h + 1, k):
                 rest -= factor[g, h] * load(rows, (g, i))
             store(rows, (h, i), where(load(free, i) > h, rest * scale, 0))

@@ -1,6 +1,6 @@
 """Short vectors as Numba values, so that a loop is SIMD by construction, on any CPU.
 
-Floats take + - * / and comparisons, and Bits take + ^ | << >>, with each other or with a number.
+Floats take + - * / and comparisons, and Bits take + & ^ | << >>, with each other or with a number.
 LLVM splits a vector into whatever registers the CPU has. Nothing here checks bounds: rows are
 padded to a multiple of WIDTH.
 """
@@ -14,7 +14,10 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 
+from ordim.kernels.jit import cpu_features
+
 WIDTH = 32
+TABLE = 8  # the entries that `pick` chooses among: one AVX2 register
 
 _INT = ir.IntType(32)
 
@@ -22,8 +25,8 @@ _INT = ir.IntType(32)
 intrinsic: Any = extending.intrinsic
 
 
-def padded(length: int) -> int:
-    return -(-length // WIDTH) * WIDTH
+def padded(length: int, multiple: int = WIDTH) -> int:
+    return -(-length // multiple) * multiple
 
 
 class Lanes(types.Type):
@@ -43,9 +46,16 @@ Bits = Lanes("Bits", _INT)
 Mask = Lanes("Mask", ir.IntType(1))
 
 
-def _shuffle(builder: Any, vector: Any, picks: Any) -> Any:
-    picks = list(picks)
-    return builder.shuffle_vector(vector, vector, ir.VectorType(_INT, len(picks))(picks))
+def _shuffle(builder: Any, vector: Any, picks: Any, second: Any = None) -> Any:
+    places = ir.VectorType(_INT, len(picks))(list(picks))
+    return builder.shuffle_vector(vector, second or vector, places)
+
+
+def _call(builder: Any, name: str, *arguments: Any) -> Any:
+    """One of LLVM's own functions, whose result has the type of its first argument."""
+    kind = ir.FunctionType(arguments[0].type, [argument.type for argument in arguments])
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}")
+    return builder.call(function, arguments)
 
 
 def _spread(context: Any, builder: Any, value: Any, kind: Any, lanes: Lanes = Floats) -> Any:
@@ -91,6 +101,22 @@ def _extreme(symbol: str) -> Callable[..., Any]:
     return lambda builder, a, b: builder.select(builder.fcmp_ordered(symbol, a, b), a, b)
 
 
+def _least_bits(name: str) -> Callable[..., Any]:
+    def emit(builder: Any, *floats: Any) -> Any:
+        bits = (builder.bitcast(vector, Bits.vector) for vector in floats)
+        return builder.bitcast(_call(builder, f"{name}.v{WIDTH}i32", *bits), Floats.vector)
+
+    return emit
+
+
+def least_positive(a: Any, b: Any) -> Any:
+    """The lesser of a and b, where a is positive, unless b is negative."""
+
+
+def greatest_negative(a: Any, b: Any) -> Any:
+    """The greater of a and b, where a is negative, unless b is positive or zero."""
+
+
 def minimum(a: Any, b: Any) -> Any:
     """Lane by lane, in compiled code."""
 
@@ -107,8 +133,12 @@ for _name, _symbol in {"lt": "<", "le": "<=", "eq": "==", "ge": ">=", "gt": ">"}
     _binary(getattr(operator, _name), Floats, Mask, _comparison(_symbol))
 _binary(minimum, Floats, Floats, _extreme("<"))
 _binary(maximum, Floats, Floats, _extreme(">"))
+# As integers, floats are in the order of their size, and those of one sign come before the others.
+_binary(least_positive, Floats, Floats, _least_bits("umin"))
+_binary(greatest_negative, Floats, Floats, _least_bits("smin"))
 _binary(operator.add, Bits, Bits, ir.IRBuilder.add)
 _binary(operator.xor, Bits, Bits, ir.IRBuilder.xor)
+_binary(operator.and_, Bits, Bits, ir.IRBuilder.and_)
 _binary(operator.or_, Bits, Bits, ir.IRBuilder.or_)
 _binary(operator.lshift, Bits, Bits, ir.IRBuilder.shl)
 _binary(operator.rshift, Bits, Bits, ir.IRBuilder.lshr)
@@ -168,21 +198,64 @@ def where(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
     return Floats(Mask, yes, no), emit
 
 
+@intrinsic
+def polynomial(typing: Any, x: Any, coefficients: Any) -> Any:
+    """By Horner's rule. The coefficients rise in degree."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        numbers = cgutils.unpack_tuple(builder, values[1])  # type: ignore[attr-defined]
+        *terms, value = (_spread(context, builder, n, coefficients.dtype) for n in numbers)
+        for term in reversed(terms):
+            value = _arithmetic("fadd")(
+                builder, _arithmetic("fmul")(builder, value, values[0]), term
+            )
+        return value
+
+    return Floats(Floats, coefficients), emit
+
+
+@intrinsic
+def pick(typing: Any, array: Any, index: Any, places: Any) -> Any:
+    """In each lane, the float32 that lies (its place modulo TABLE) after array[index]."""
+
+    def emit(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        kind = ir.VectorType(ir.FloatType(), TABLE)
+        table = builder.load(_pointer(context, builder, signature, values, kind), align=1)
+        at = builder.fptosi(values[2], Bits.vector)
+        if "+avx512f" in cpu_features():
+            name, table = "x86.avx512.permvar.sf.512", _shuffle(builder, table, [*range(TABLE)] * 2)
+        elif "+avx2" in cpu_features():
+            name = "x86.avx2.permps"
+        else:
+            return _pick_by_bits(builder, table, at)
+        size = table.type.count
+        starts = range(0, WIDTH, size)
+        parts = [
+            _call(builder, name, table, _shuffle(builder, at, range(i, i + size))) for i in starts
+        ]
+        while len(parts) > 1:
+            pairs = zip(parts[::2], parts[1::2], strict=True)
+            parts = [_shuffle(builder, a, range(2 * a.type.count), b) for a, b in pairs]
+        return parts[0]
+
+    return Floats(array, index, Floats), emit
+
+
+def _pick_by_bits(builder: Any, table: Any, at: Any) -> Any:
+    choices = [_shuffle(builder, table, [i] * WIDTH) for i in range(TABLE)]
+    while len(choices) > 1:
+        odd, at = builder.trunc(at, Mask.vector), builder.lshr(at, Bits.vector([1] * WIDTH))
+        pairs = zip(choices[::2], choices[1::2], strict=True)
+        choices = [builder.select(odd, second, first) for first, second in pairs]
+    return choices[0]
+
+
 def _unary(given: Lanes, result: Any, emit: Callable[[Any, Any], Any]) -> Any:
     def typer(typing: Any, lanes: Any) -> Any:
         if lanes == given:
             return result(given), lambda context, builder, _, values: emit(builder, values[0])
 
     return intrinsic(typer)
-
-
-def _builtin(name: str) -> Callable[[Any, Any], Any]:
-    def emit(builder: Any, vector: Any) -> Any:
-        kind = ir.FunctionType(vector.type, [vector.type])
-        function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{WIDTH}f32")
-        return builder.call(function, [vector])
-
-    return emit
 
 
 def _fold(combine: Callable[..., Any]) -> Callable[[Any, Any], Any]:
@@ -197,16 +270,10 @@ def _fold(combine: Callable[..., Any]) -> Callable[[Any, Any], Any]:
     return emit
 
 
-def _flags(builder: Any, mask: Any) -> Any:
-    return builder.zext(builder.bitcast(mask, ir.IntType(WIDTH)), ir.IntType(64))
-
-
-sqrt = _unary(Floats, Floats, _builtin("sqrt"))
-absolute = _unary(Floats, Floats, _builtin("fabs"))
+absolute = _unary(Floats, Floats, lambda builder, v: _call(builder, f"fabs.v{WIDTH}f32", v))
 total = _unary(Floats, types.float64, _fold(_arithmetic("fadd")))
 lowest = _unary(Floats, types.float64, _fold(_extreme("<")))
 highest = _unary(Floats, types.float64, _fold(_extreme(">")))
-flags = _unary(Mask, types.int64, _flags)  # bit i is lane i
 bits_of = _unary(Floats, Bits, lambda builder, v: builder.bitcast(v, Bits.vector))
 floats_of = _unary(Bits, Floats, lambda builder, v: builder.bitcast(v, Floats.vector))
 to_floats = _unary(Bits, Floats, lambda builder, v: builder.sitofp(v, Floats.vector))  # by value

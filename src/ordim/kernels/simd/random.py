@@ -19,22 +19,36 @@ def new_streams(rng: np.random.Generator, count: int) -> np.ndarray:
 
 
 @inline
-def uniform_lanes(stream: np.ndarray) -> Any:
-    """Floats strictly inside (0, 1), on a grid of 2⁻²³: a normal made from one ends at 5.3 SD."""
-    a, b = load(stream, (0, 0)), load(stream, (1, 0))
-    c, d = load(stream, (2, 0)), load(stream, (3, 0))
+def open_lanes(stream: np.ndarray) -> Any:
+    """The lanes' generators as a value, which a loop can keep in registers until `close_lanes`."""
+    return load(stream, (0, 0)), load(stream, (1, 0)), load(stream, (2, 0)), load(stream, (3, 0))
+
+
+@inline
+def close_lanes(stream: np.ndarray, words: Any) -> None:
+    store(stream, (0, 0), words[0])
+    store(stream, (1, 0), words[1])
+    store(stream, (2, 0), words[2])
+    store(stream, (3, 0), words[3])
+
+
+@inline
+def uniform_lanes(words: Any) -> tuple[Any, Any]:
+    """Floats strictly inside (0, 1), and the next words.
+
+    They lie on a grid of 2⁻²³, so a normal made from one ends at 5.3 SD.
+    """
+    a, b, c, d = words
     drawn = to_floats((a + d) >> 9) * 2.0**-23 + 2.0**-24
     c, d = c ^ a, d ^ b
-    store(stream, (0, 0), a ^ d)
-    store(stream, (1, 0), b ^ c)
-    store(stream, (2, 0), c ^ (b << 9))
-    store(stream, (3, 0), (d << 11) | (d >> 21))
-    return drawn
+    return drawn, (a ^ d, b ^ c, c ^ (b << 9), (d << 11) | (d >> 21))
 
 
 @inline
 def normal_lanes(stream: np.ndarray) -> Any:
-    return normal_quantile(uniform_lanes(stream))
+    drawn, words = uniform_lanes(open_lanes(stream))
+    close_lanes(stream, words)
+    return normal_quantile(drawn)
 
 
 @step

@@ -73,16 +73,6 @@ def implied_correlations(estimate: Estimate) -> np.ndarray:
     return loadings @ loadings.T + residuals * np.outer(sds, sds)
 
 
-def n_free_parameters(estimate: Estimate) -> int:
-    """Those of the implied correlations. Shrunk ones count, up to an exploratory fit's number."""
-    q, k = parameters(estimate)[0].shape
-    if not estimate.structure:
-        return q * k - k * (k - 1) // 2
-    model, _ = correlation_model(estimate)
-    k = model.n_measured
-    return min(model.n_parameters, q * k - k * (k - 1) // 2 + len(model.pairs))
-
-
 def parameter_table(
     estimate: Estimate, responses: Responses, interval: tuple[float, float] = INTERVAL
 ) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """The reliability of a sum of items, from their covariances among those who answered both."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -7,6 +8,8 @@ from scipy.special import ndtri
 
 from ordim.model.responses import Responses
 from ordim.selection.eigenvalues import pearson
+
+_ROWS = 2**15  # respondents at once, to bound the memory
 
 
 class Coefficient(NamedTuple):
@@ -24,19 +27,18 @@ class SumScore:
     """
 
     def __init__(self, responses: Responses, toward: np.ndarray | None = None) -> None:
-        values = np.asarray(responses)
-        self.size = values.shape[1]
+        self._responses, self.size = responses, responses.n_items
         self.signs = _directions(pearson(responses.codes), toward) if self.size else np.empty(0)
-        self._answered = np.isfinite(values).astype(float)
-        sds = np.ma.masked_invalid(values).std(axis=0).filled(0) if responses.edges else 1
+        self._means, self.weights = np.zeros(self.size), np.ones(self.size)
+        together, sums, _ = self._moments()
+        self._means = sums.diagonal() / together.diagonal().clip(1)
+        together, sums, products = self._moments()
+        sds = np.sqrt(products.diagonal() / together.diagonal().clip(1)) if responses.edges else 1
         self.weights = self.signs / np.where(sds > 0, sds, 1)
-        values = np.nan_to_num(values) * self.weights
-        means = values.sum(axis=0) / self._answered.sum(axis=0).clip(1)
-        self._centred = (values - means) * self._answered
-        together = self._answered.T @ self._answered
         self._together = np.where(together > 1, together, np.nan)
-        sums = self._centred.T @ self._answered
-        products = self._centred.T @ self._centred - sums * sums.T / self._together
+        products = (products - sums * sums.T / self._together) * np.outer(
+            self.weights, self.weights
+        )
         self.covariances = products / (self._together - 1)
         self.variance = self.covariances.sum()
 
@@ -78,6 +80,21 @@ class SumScore:
         shared = self.covariances.sum(axis=1) - own
         return shared / np.sqrt(np.where(own > 0, own, np.nan) * self._rest())
 
+    def _parts(self) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        """The centred and weighted answers, and a 1 for each that was given, in runs of rows."""
+        whole = self._responses
+        for start in range(0, len(whole), _ROWS):
+            part = whole if len(whole) <= _ROWS else whole.take(slice(start, start + _ROWS))
+            values = np.asarray(part)
+            yield np.nan_to_num(values - self._means) * self.weights, np.isfinite(values) * 1.0
+
+    def _moments(self) -> np.ndarray:
+        """For each pair of items: how many answered both, and their sums and products."""
+        moments = np.zeros((3, self.size, self.size))
+        for centred, answered in self._parts():
+            moments += answered.T @ answered, centred.T @ answered, centred.T @ centred
+        return moments
+
     def _rest(self) -> np.ndarray:
         rest = self.variance - 2 * self.covariances.sum(axis=1) + self.covariances.diagonal()
         return np.where(rest > 1e-12, rest, np.nan)
@@ -86,10 +103,13 @@ class SumScore:
         """`part` of the variance, with a delta-method interval that assumes no distribution."""
         value = float(part / self.variance)
         weights = (gradient - value) / self.variance / self._together
-        influences = np.sum(self._centred @ weights * self._centred, axis=1)
-        influences -= np.sum(self._answered @ (weights * self.covariances) * self._answered, axis=1)
+        squares = 0.0
+        for centred, answered in self._parts():
+            influences = np.sum(centred @ weights * centred, axis=1)
+            influences -= np.sum(answered @ (weights * self.covariances) * answered, axis=1)
+            squares += influences @ influences
         # On the scale of log(1 − value), which is nearer to normal and keeps the ends under 1.
-        error = np.sqrt(influences @ influences) / max(1 - value, 1e-9)
+        error = np.sqrt(squares) / max(1 - value, 1e-9)
         stretch = float(np.exp(min(ndtri((1 + level) / 2) * error, 20)))
         return Coefficient(value, 1 - (1 - value) * stretch, 1 - (1 - value) / stretch)
 

@@ -91,9 +91,10 @@ def above_noise(n: int, values: np.ndarray, vectors: np.ndarray, most: int) -> i
     return most
 
 
-def standardized(covariances: np.ndarray) -> np.ndarray:
-    sds = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
-    return covariances / sds[..., :, None] / sds[..., None, :]
+def standardized(matrices: np.ndarray) -> np.ndarray:
+    """One covariance matrix or a stack of them, scaled to a diagonal of ones."""
+    scale = np.sqrt(np.diagonal(matrices, axis1=-2, axis2=-1))
+    return matrices / (scale[..., :, None] * scale[..., None, :])
 
 
 def descending_eigen(matrix: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
