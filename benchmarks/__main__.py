@@ -14,11 +14,13 @@ PARTS = {
     "sweeps": sweeps.cost,
     "avx2": sweeps.cost_with_avx2,
     "mixing": sweeps.mixing,
+    "convergence": sweeps.convergence,
     "default": sweeps.default_fit,
     "start": scaling.start_up,
     "memory": scaling.memory,
     "respondents": scaling.respondents,
     "threads": scaling.threads,
+    "million": scaling.million,
 }
 
 

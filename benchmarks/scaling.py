@@ -1,9 +1,12 @@
 """Start-up, memory, large samples and threads."""
 
+import json
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -39,10 +42,26 @@ def memory() -> Iterator[str]:
     for cell, settings in (
         ("3000, 300, 5", "method='coss', iterations=2000, thin=1"),  # as many draws as the paper
         ("3000, 300, 5", "method='calibrated'"),
-        ("100_000, 100, 4", "method='calibrated', threads=2"),
     ):
         used = int(in_new_process(FIT.format(cell, settings) + PEAK)) / 1e6
         yield f"({cell}), {settings}: {used:.0f} MB"
+
+
+def million() -> Iterator[str]:
+    """`ordim fit` with its report on 100 items: CPU time, sweeps and peak memory."""
+    code = "from ordim.cli.main import main; main({}); import time; print(time.process_time())"
+    for n in (100_000, 1_000_000):
+        with tempfile.TemporaryDirectory() as folder:
+            answers = Path(folder, "answers.csv")
+            simulate(n, 100, 4, seed=1).responses.to_frame().to_csv(answers, index=False)
+            arguments = ["fit", str(answers), "--out", folder, "--seed", "1"]
+            *_, taken, peak = in_new_process(code.format(arguments) + PEAK).split()
+            summary = json.loads(Path(folder, "summary.json").read_text("utf-8"))
+        yield (
+            f"{n:,}: {float(taken):.0f} s, {summary['diagnostics']['iterations']} sweeps, "
+            f"{int(peak) / 1e9:.2f} GB; {summary['n_dimensions']} traits, "
+            f"converged: {summary['converged']}"
+        )
 
 
 def respondents() -> Iterator[str]:

@@ -53,6 +53,23 @@ def mixing() -> Iterator[str]:
         yield f"{name}: median {np.median(ess):.3f}, least {ess.min():.3f}"
 
 
+def convergence() -> Iterator[str]:
+    """The sweeps of each chain until `fast` meets the strict standard, in ten data sets."""
+    for n, q, k, categories in (
+        (1000, 40, 2, 5),
+        (1000, 40, 4, 5),
+        (500, 20, 2, 2),
+        (1000, 20, 2, 21),
+        (500, 12, 2, 21),
+        (200, 10, 1, 21),
+        (2000, 12, 2, 30),
+    ):
+        design = {"categories": categories, "threshold_range": 1 if categories == 2 else 3}
+        sets = (simulate(n, q, k, seed, **design).responses for seed in range(1, 11))
+        made = [fast(one, n_dimensions=k, seed=1).diagnostics["iterations"] for one in sets]
+        yield f"{n}×{q}, {k} traits, {categories} categories: {sorted(made)}"
+
+
 def default_fit() -> Iterator[str]:
     """A whole default fit at (1000, 40, 2), over the paper's 20,000 `coss` sweeps."""
     for seed in (1, 2, 3):

@@ -174,7 +174,7 @@ def _text(value: Any) -> str:
 
 @cache
 def environment() -> dict[str, str]:
-    """The processor and the versions, on which a row's last digits can depend."""
+    """The processor and the versions, on which a row's numbers can depend."""
     from llvmlite.binding import get_host_cpu_name
 
     listing = Path("/proc/cpuinfo")
