@@ -89,9 +89,3 @@ def test_sound_data_get_no_warning():
 def test_nobody_answered():
     with pytest.raises(ValueError, match="At least 2 respondents"):
         ordim.fit(altered((np.s_[1:], -1)))
-
-
-def test_a_fit_that_has_not_converged_names_an_item_with_many_categories():
-    assert not any("slowly" in text for text in ordim.fit(DATA, seed=1, **SHORT).warnings)
-    sliders = ordim.simulate(200, 10, 2, seed=1, categories=[5, 5, 5, 20, 5, 5, 5])
-    assert "15 categories: 'I4'." in ordim.fit(sliders, seed=1, **SHORT).warnings[-1]

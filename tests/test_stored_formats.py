@@ -68,7 +68,11 @@ def pending(monkeypatch, tmp_path):
     return pending
 
 
-def test_a_folder_of_0_1_1_is_reused_in_full_with_its_plugins(pending):
+def test_a_folder_of_0_1_1_is_reused_with_its_plugins_but_for_the_samplers(pending, monkeypatch):
+    assert pending() == {"coss"}
+    listing = revisions.listing()
+    unchanged = listing | {"coss": listing["coss"] | {"revision": legacy.RELEASE}}
+    monkeypatch.setattr(revisions, "listing", lambda: unchanged)
     assert pending() == set()
     plan = Plan(load())
     for study in plan.studies:
@@ -85,12 +89,12 @@ def test_a_folder_of_0_1_1_is_reused_in_full_with_its_plugins(pending):
 
 def test_its_own_snakefile_still_runs(pending):
     printed = execute([sys.executable, "-m", "snakemake", "--dry-run", "--cores", "1"], Path())
-    assert "Nothing to fit: all 15 fits" in printed
+    assert "4 of 15 fits to make" in printed
 
 
 def test_its_rows_are_not_reused_after_an_edit(pending):
     Path("helper.py").write_text(Path("helper.py").read_text().replace(">", ">="))
-    assert pending() == {"own.py:kaiser"}
+    assert pending() == {"coss", "own.py:kaiser"}
 
 
 def test_nor_are_they_after_a_revision_of_what_a_plugin_calls(pending, monkeypatch):

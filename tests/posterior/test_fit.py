@@ -72,7 +72,7 @@ def test_pairs_that_never_meet_have_no_residual():
     codes[::2, 0] = codes[1::2, 1] = -1
     fit = replace(fit, responses=replace(fit.responses, codes=codes))
     assert np.isnan(fit.residual_correlations.loc["I1", "I2"])
-    assert fit.residual_correlations.isna().sum(axis=None) == 12 + 2
+    assert fit.residual_correlations.isna().to_numpy().sum() == 12 + 2
     assert fit.srmr < 0.05
 
 
