@@ -1,4 +1,4 @@
-"""The wait of a first fit: say why it waits, and give half of the compiling to another core."""
+"""The wait of a first fit: say why it waits, and give part of the compiling to another core."""
 
 import subprocess
 import sys

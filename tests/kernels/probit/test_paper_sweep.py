@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from ordim.kernels.chain.state import new_draws, new_state
+from ordim.kernels.chain.state import BLOCK, new_draws, new_state
 from ordim.kernels.chain.thread_pool import connect
 from ordim.kernels.probit import paper_sweep
 from tests.kernels import joint
@@ -122,8 +122,9 @@ def adapt(state, prior):
 
 def test_contraction_and_expansion():
     rng = np.random.default_rng(4)
-    start = rng.normal(size=(7, 4)), np.zeros((7, 1)), rng.normal(size=(600, 4))
-    state = new_state(rng, np.zeros((600, 7), int), np.full(7, 2), *start)
+    n = BLOCK + 88  # so that the scores lie in two blocks
+    start = rng.normal(size=(7, 4)), np.zeros((7, 1)), rng.normal(size=(n, 4))
+    state = new_state(rng, np.zeros((n, 7), int), np.full(7, 2), *start)
     state.active[:], state.variances[:] = [False, True, False, False], [SPIKE, 0.8, SPIKE, SPIKE]
     prior, scores = shrinkage(np.array([0.1, 0.2, 0.3, 0.4])), state.scores[:, 1].copy()
 

@@ -27,7 +27,7 @@ from ordim.kernels.simd.truncated import LOWER, MEAN, ROWS, SPARE, UNBOUNDED, UP
 AUGMENT = 1  # draw X
 MOMENTS = 2  # tally each category's sums for the stretch; only with AUGMENT
 MOVE = 4  # apply `maps` to X
-EXTREMES = 8  # tally the nearest X on either side of each cut
+EXTREMES = 8  # tally the nearest X on either side of each cut; only with AUGMENT or MOVE
 CROSS = 16  # X'Z
 PROJECT = 32  # overwrite Z with XB
 SCORES = 64  # draw Z, given XB in its place

@@ -20,7 +20,7 @@ ROWS = 10
 
 _OVERRELAXATION = -0.6  # Adler (1981): overshooting the mode offsets the drag of holding X
 _NOISE = 1 - _OVERRELAXATION**2
-_FEW, _EXACT_CHANCE = 3, 0.1
+_FEW, _EXACT_CHANCE = 3, 0.1  # with fewer answers a gap is too skewed to overrelax
 
 
 @step
